@@ -1,0 +1,1 @@
+"""Generalized linear models, written to be read."""

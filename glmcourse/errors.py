@@ -1,0 +1,54 @@
+"""The one error and the one warning of the library."""
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from types import FrameType
+
+
+class GLMError(ValueError):
+    """A refusal. The message names the cause and a remedy."""
+
+
+class GLMWarning(UserWarning):
+    """A result was computed, but there is a statistical reason to doubt it."""
+
+
+def warn(message: str) -> None:
+    """Issue a `GLMWarning` that points at the user's line, not at the library's."""
+    package = str(Path(__file__).parent)
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GLMWarning, stacklevel=level)
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known name, or else lists them.
+
+    >>> suggest("tick", ["ticks", "year"])
+    "Did you mean 'ticks'?"
+    """
+    names = [str(each) for each in known]
+    by_lower_case = {each.lower(): each for each in names}
+    near = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    if near:
+        return f"Did you mean {by_lower_case[near[0]]!r}?"
+    return f"Choose from {listing(names)}."
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Quote items for a message, cutting a long list short."""
+    quoted = [repr(str(item)) for item in items]
+    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def require_choice(what: str, value: object, choices: Iterable[object]) -> None:
+    """Refuse a value that is not one of the choices."""
+    options = list(choices)
+    if value not in options:
+        raise GLMError(f"Unknown {what} {value!r}. {suggest(value, options)}")
