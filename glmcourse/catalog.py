@@ -47,7 +47,7 @@ def load(name: str) -> pd.DataFrame:
             f"There is no data set called {name!r}. {suggest(name, names)} "
             "gc.datasets() lists them all, and gc.read_table() reads a file of your own."
         )
-    data = pd.read_csv(FOLDER / f"{name}.csv", encoding="utf-8", float_precision="round_trip")
+    data = pd.read_csv(FOLDER / f"{name}.csv", encoding="utf-8")
     for column in data.select_dtypes(exclude="number"):
         if column == "date":
             data[column] = pd.to_datetime(data[column], format="%Y-%m-%d")

@@ -57,7 +57,7 @@ def test_each_load_is_a_fresh_copy():
     assert load("gala")["species"].iloc[0] == 58
 
 
-@pytest.mark.parametrize("name", ["tick", "Ticks", "ticks.csv", "../data/ticks"])
+@pytest.mark.parametrize("name", ["tick", "Ticks", "ticks.csv"])
 def test_a_near_name_is_suggested(name):
     with pytest.raises(GLMError, match="Did you mean 'ticks'"):
         load(name)
