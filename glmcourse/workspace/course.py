@@ -1,0 +1,186 @@
+"""An instructor's course: an ordinary nbgrader folder, ready to release."""
+
+import json
+from pathlib import Path
+
+from nbgrader.api import Gradebook
+from nbgrader.coursedir import CourseDirectory
+from sqlalchemy.exc import SQLAlchemyError
+from traitlets.config import Config, PyFileConfigLoader
+
+from glmcourse import material
+from glmcourse.errors import GLMError
+from glmcourse.workspace import folders, settings
+from glmcourse.workspace.folders import NBGRADER_CONFIG, STATE
+from glmcourse.workspace.manifest import Manifest, write_whole
+from glmcourse.workspace.release import student_version
+
+_NOT_FOR_GIT = f"""\
+# Students' work and marks, and the secret behind the hidden inputs.
+/{STATE}/secret
+/autograded/
+/exchange/
+/feedback/
+/gradebook.db*
+/grades/
+/submitted/
+.ipynb_checkpoints/
+"""
+
+
+def teach(
+    folder: Path,
+    solutions: Path | None = None,
+    exchange: Path | None = None,
+    course_id: str | None = None,
+) -> list[str]:
+    """Make or update a course, and return the lines to tell the instructor."""
+    folder = folders.absolute(folder)
+    exchange = folders.absolute(exchange) if exchange else None
+    _require_usable(folder, exchange, course_id)
+    masters = _masters(folder, solutions)
+    manifest = Manifest(folder)
+
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # on a shared machine, keys stay private
+    (folder / "solutions").mkdir(exist_ok=True)
+    config = _configure(folder, exchange, course_id)
+    held = _changed_after_submission(folder, config, masters)
+    manifest.bring_in(masters | folders.shipped("notebooks", "data"), hold=held)
+    if folder.stat().st_mode & 0o001 and (folder / "solutions").stat().st_mode & 0o001:
+        manifest.notes.append("Other accounts may be able to read this folder: chmod 700 it.")
+    exchange = _open_exchange(config)
+
+    assignments = folders.assignments_in(folder / "solutions")
+    refusals = []
+    for assignment in assignments:
+        try:
+            _generate(manifest, config, assignment)
+        except GLMError as refusal:
+            refusals.append(str(refusal))
+    manifest.save()
+    if refusals:
+        raise GLMError("\n".join([*refusals, "The rest is ready.", *manifest.notes]))
+    return [
+        f"Course: {folder}",
+        *manifest.report(),
+        f"Assignments: {', '.join(assignments)}",
+        f"Exchange: {exchange} (course id {config.CourseDirectory.course_id})",
+        "Release them in Formgrader: run glmcourse lab in the course's folder.",
+    ]
+
+
+def load_config(folder: Path) -> Config:
+    """A course's nbgrader settings, with the instructor's edits."""
+    try:
+        config = PyFileConfigLoader(NBGRADER_CONFIG, path=str(folder)).load_config()
+    except Exception as error:  # the file is Python, and can fail in any way
+        raise GLMError(f"{folder / NBGRADER_CONFIG} has a mistake in it: {error}") from None
+    config.CourseDirectory.root = str(folder)
+    return config
+
+
+def _require_usable(folder: Path, exchange: Path | None, course_id: str | None) -> None:
+    folders.require_own_folder(folder)
+    settings.require_plain_path(folder)
+    if exchange is not None:
+        settings.require_plain_path(exchange)
+    if course_id is not None:
+        settings.require_course_id(course_id)
+    used = (folder / folders.MANIFEST).exists() or (folder / NBGRADER_CONFIG).exists()
+    if used and not (folder / "solutions").is_dir():
+        raise GLMError(
+            f"{folder} is a student's workspace, or a course of another kind. Name a new folder."
+        )
+
+
+def _masters(folder: Path, solutions: Path | None) -> dict[str, bytes]:
+    """The files to bring into the course's solutions/."""
+    if solutions is None:
+        if folders.assignments_in(folder / "solutions"):
+            return {}
+        solutions = material.ROOT / "solutions"
+        if not solutions.is_dir():
+            raise GLMError(
+                "The package has no solutions, because students install it. "
+                "Give the solutions/ folder of the repository with --solutions PATH."
+            )
+    solutions = folders.absolute(solutions)
+    if (solutions / "solutions").is_dir():
+        solutions /= "solutions"
+    names = folders.assignments_in(solutions)
+    if not names:
+        raise GLMError(
+            f"{solutions} has no assignments. --solutions takes a folder that holds "
+            "03_poisson/03_poisson.ipynb and the like."
+        )
+    masters: dict[str, bytes] = {}
+    for name in names:
+        masters |= folders.files_under(solutions / name, f"solutions/{name}")
+    notebooks = [content for name, content in masters.items() if name.endswith(".ipynb")]
+    if all(b"YOUR CODE HERE" in each and b"BEGIN SOLUTION" not in each for each in notebooks):
+        raise GLMError(f"{solutions} has the students' versions. Give the solutions/ folder.")
+    return {} if solutions == folder / "solutions" else masters
+
+
+def _configure(folder: Path, exchange: Path | None, course_id: str | None) -> Config:
+    for name, text in ((NBGRADER_CONFIG, settings.course_file()), (".gitignore", _NOT_FOR_GIT)):
+        if not (folder / name).exists():
+            write_whole(folder / name, text.encode())
+    config = load_config(folder)
+    changes = {}
+    if exchange is not None and str(exchange) != config.Exchange.root:
+        changes["Exchange.root"] = str(exchange)
+    if course_id is not None and course_id != config.CourseDirectory.course_id:
+        changes["CourseDirectory.course_id"] = course_id
+    if changes:
+        with (folder / NBGRADER_CONFIG).open("a", encoding="utf-8") as file:
+            file.write("\n# From the command line; these replace any value above.\n")
+            file.write(settings.as_python(changes))
+    return load_config(folder)
+
+
+def _open_exchange(config: Config) -> Path:
+    """Make the exchange, with the permissions that nbgrader needs, unless it is there."""
+    root, course_id = config.Exchange.get("root"), config.CourseDirectory.get("course_id")
+    if not (root and course_id):
+        raise GLMError(f"Set c.Exchange.root and c.CourseDirectory.course_id in {NBGRADER_CONFIG}.")
+    course = Path(root, course_id)
+    for path, mode in ((course.parent, 0o1777), (course, 0o755), (course / "outbound", 0o755)):
+        if not path.is_dir():
+            path.mkdir(parents=True)
+            path.chmod(mode)
+    return course.parent
+
+
+def _changed_after_submission(folder: Path, config: Config, masters: dict[str, bytes]) -> set[str]:
+    """Masters that gain or lose a graded cell, which nbgrader refuses once there are marks."""
+    course = CourseDirectory(config=config)
+    try:
+        with Gradebook(course.db_url, course.course_id) as gradebook:
+            marked = {each.name for each in gradebook.assignments if each.num_submissions}
+    except SQLAlchemyError as error:
+        cause = str(error).splitlines()[0]
+        raise GLMError(f"The gradebook {course.db_url} cannot be opened: {cause}") from None
+    return {
+        name
+        for name, content in masters.items()
+        if name.endswith(".ipynb") and name.split("/")[1] in marked and (folder / name).is_file()
+        if _graded_cells(content) != _graded_cells((folder / name).read_bytes())
+    }
+
+
+def _graded_cells(notebook: bytes) -> set[str]:
+    try:
+        marks = [cell["metadata"].get("nbgrader", {}) for cell in json.loads(notebook)["cells"]]
+    except (ValueError, LookupError, TypeError):
+        return set()
+    return {each["grade_id"] for each in marks if "grade_id" in each}
+
+
+def _generate(manifest: Manifest, config: Config, assignment: str) -> None:
+    files = {f"exercises/{k}": v for k, v in student_version(config, assignment).items()}
+    for name in [name for name in manifest.records if name.startswith(f"exercises/{assignment}/")]:
+        if name not in files:
+            manifest.withdraw(name)
+    for name, content in files.items():
+        manifest.put(name, content)

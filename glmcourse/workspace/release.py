@@ -1,0 +1,91 @@
+"""Make the student versions of assignments, with nbgrader.
+
+As a program, this regenerates exercises/ from solutions/ in a checkout:
+
+    python -m glmcourse.workspace.release [ASSIGNMENT ...]
+"""
+
+import argparse
+import logging
+import shutil
+import sys
+import tempfile
+from logging.handlers import BufferingHandler
+from pathlib import Path
+
+from nbgrader.converters import GenerateAssignment, NbGraderException
+from nbgrader.coursedir import CourseDirectory
+from traitlets.config import Config
+
+from glmcourse import material
+from glmcourse.errors import GLMError, require_choice
+from glmcourse.workspace import folders, settings
+from glmcourse.workspace.manifest import write_whole
+
+
+def student_version(config: Config, assignment: str) -> dict[str, bytes]:
+    """Run nbgrader's `generate_assignment`, and return its files by name, `assignment/...`.
+
+    It writes to a scratch folder, because on failure nbgrader deletes the folder it writes to.
+    """
+    log, heard = logging.Logger("nbgrader", logging.ERROR), BufferingHandler(capacity=1000)
+    log.addHandler(heard)
+    with tempfile.TemporaryDirectory() as scratch:
+        course = CourseDirectory(config=config, log=log)
+        course.assignment_id, course.release_directory = assignment, scratch
+        try:
+            GenerateAssignment(coursedir=course, config=config, log=log).start()
+        except NbGraderException as error:
+            said = [record.getMessage().strip() for record in heard.buffer]
+            causes = [each.splitlines()[-1] for each in said if each.startswith("Traceback")]
+            cause = causes[0] if causes else error
+            raise GLMError(
+                f"nbgrader cannot make a student version of {assignment}: {cause}"
+            ) from None
+        files = folders.files_under(Path(scratch, assignment), assignment)
+    return {  # the same bytes on Windows
+        name: content.replace(b"\r\n", b"\n") if name.endswith(".ipynb") else content
+        for name, content in files.items()
+    }
+
+
+def exercise_files(root: Path, assignment: str) -> dict[str, bytes]:
+    """What exercises/ should hold for one assignment of a checkout."""
+    config = Config()
+    for name, value in settings.COURSE.items():
+        section, option = name.split(".")
+        config[section][option] = value
+    config.CourseDirectory.root = str(root)
+    config.CourseDirectory.db_url = "sqlite://"  # in memory: a checkout has no gradebook
+    config.GenerateAssignment.no_database = True
+    config.SaveCells.enabled = False
+    return student_version(config, assignment)
+
+
+def regenerate(root: Path, names: list[str]) -> None:
+    """Rewrite the named assignments in exercises/, or with no names all of them."""
+    known = folders.assignments_in(root / "solutions")
+    if not known:
+        raise GLMError(f"{root} has no assignments in solutions/. Run this in a checkout.")
+    for name in names:
+        require_choice("assignment", name, known)
+    exercises = root / "exercises"
+    for name in names or known:
+        files = exercise_files(root, name)
+        for left_over in folders.files_under(exercises / name, name).keys() - files.keys():
+            (exercises / left_over).unlink()
+        for file, content in files.items():
+            write_whole(exercises / file, content)
+        print(f"Wrote exercises/{name}")
+    for name in [] if names else set(folders.assignments_in(exercises)) - set(known):
+        shutil.rmtree(exercises / name)
+        print(f"Removed exercises/{name}, which has no solution")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Regenerate exercises/ from solutions/.")
+    parser.add_argument("names", metavar="ASSIGNMENT", nargs="*", help="default: all of them")
+    try:
+        regenerate(material.ROOT, parser.parse_args().names)
+    except GLMError as refusal:
+        sys.exit(str(refusal))
