@@ -1,0 +1,67 @@
+"""Rows that fit the table but are not observations: totals, notes and a repeated header."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from glmcourse.errors import GLMError
+from glmcourse.reading.layout import Table
+
+SUMMARY = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|итого|合计|合計"
+    r"|mean|average|all|overall):?",
+    re.IGNORECASE,
+)
+LAST = 3  # rows at the end that are looked at
+
+
+def refuse_summary_labels(table: Table, as_text: set[str]) -> None:
+    """Refuse a repeated header, and a closing row labelled as a total or holding only a note."""
+    names, columns = list(table.columns), list(table.columns.values())
+    if names[0] in as_text:
+        return
+    for i, line in enumerate(table.lines):
+        if columns[0][i] == names[0] and [column[i] for column in columns] == names:
+            raise _not_data(line, "repeats the header", names[0])
+    if len(names) == 1:
+        return
+    for i in range(max(1, len(table.lines) - LAST), len(table.lines)):
+        filled = [(name, cells[i]) for name, cells in table.columns.items() if cells[i]]
+        if not filled:
+            continue
+        name, label = filled[0]
+        if name in as_text or table.columns[name].count(label) > 1:
+            continue
+        # "average" or "all" in an ordinary row is a level; in the last row it is more suspect.
+        last = i == len(table.lines) - 1
+        if SUMMARY.fullmatch(label) and (last or "total" in label.lower()):
+            raise _not_data(table.lines[i], f"is labelled {label!r}, like a summary", name)
+        set_apart = table.lines[i] > table.lines[i - 1] + 1
+        wordy = re.search(r"^[#*]|\D:|\S+ \S+ \S", label) or (set_apart and " " in label)
+        if len(filled) == 1 and name == names[0] and wordy:
+            raise _not_data(table.lines[i], f"holds only {label[:60]!r}, like a note", name)
+
+
+def refuse_totals(table: Table, data: pd.DataFrame, as_text: set[str]) -> None:
+    """Refuse a last row that is the sum of the others, whatever its label."""
+    first = next(iter(table.columns))
+    if first in as_text or len(data) < 4:
+        return
+    numbers = data.select_dtypes("number").dropna(axis="columns", subset=data.index[-1:])
+    numbers = numbers.loc[:, np.isfinite(numbers.fillna(0)).all()]
+    above, last = numbers.iloc[:-1], numbers.iloc[-1]
+    adds_up = np.isclose(above.sum(), last, rtol=1e-9, atol=0)
+    telling = int(((above > 0).sum() >= 3).sum())  # 0 + 1 = 1 is no evidence
+    has_gap = any(not cells[-1] and all(cells[:-1]) for cells in table.columns.values())
+    if adds_up.all() and telling >= (1 if has_gap else 2):
+        raise _not_data(table.lines[-1], "is the total of the rows above it", first)
+    if table.row_names and SUMMARY.fullmatch(table.row_names[-1]):
+        raise _not_data(table.lines[-1], f"is labelled {table.row_names[-1]!r}", first)
+
+
+def _not_data(line: int, why: str, column: str) -> GLMError:
+    return GLMError(
+        f"Line {line} {why}. Pass skip_lines=[{line}] to leave it out, "
+        f"or text=[{column!r}] if it is an observation."
+    )
