@@ -12,7 +12,7 @@ DEFAULT_COURSE_ID = "glm"
 COURSE: dict[str, object] = {
     "CourseDirectory.source_directory": "solutions",
     "CourseDirectory.release_directory": "exercises",
-    "ClearSolutions.code_stub": {"python": "# YOUR CODE HERE\nraise NotImplementedError()"},
+    "ClearSolutions.code_stub": {"python": "# YOUR CODE HERE"},
     "ClearSolutions.text_stub": "YOUR ANSWER HERE",
 }
 
