@@ -39,10 +39,11 @@ class Stored(str):
 
 
 def tidy(cell: str) -> str:
-    """A cell without padding, and with accents in their usual (composed) form."""
+    """A cell without padding, with plain spaces, and with accents in their composed form."""
     if cell.isascii():
         return cell.strip()
-    return unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b")
+    cell = unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
+    return cell.strip().strip("\ufeff\u200b")
 
 
 def number(cell: str, decimal: str) -> str | None:

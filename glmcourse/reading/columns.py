@@ -13,6 +13,7 @@ from glmcourse.reading.layout import Table
 from glmcourse.reading.splitting import SPACES, WIDE_SPACES
 
 IDENTIFIER = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose zeros or digits
+QUANTITY = re.compile(r"-?[$€£¥] ?-?\d[\d.,]*|-?\d[\d.,]*(?: ?[%$€£°]\w?| [^\W\d]\S{0,4})")
 TRUTH = {"true": True, "false": False}
 
 
@@ -118,6 +119,11 @@ def _labels(name: str, cells: list[str]) -> pd.Series:
     if levels and all(level.lower() in TRUTH for level in levels):
         truths = [TRUTH.get(cell.lower()) for cell in cells]
         return pd.Series(truths, dtype="boolean" if None in truths else bool)
+    if levels and all(QUANTITY.fullmatch(level) for level in levels):
+        warn(
+            f"Column {name!r} was kept as text, because cells such as {min(levels)!r} have a unit. "
+            f"For numbers, move the unit to the header. For labels, pass text=[{name!r}]."
+        )
     return pd.Series([np.nan if cell in gaps else str(cell) for cell in cells])
 
 

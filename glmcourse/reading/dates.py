@@ -23,9 +23,11 @@ TIMES = [" %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"]
 
 def parse(cells: pd.Series, date_format: str) -> pd.Series:
     """Dates in this format, and NaT for other cells. Times with a zone are converted to UTC."""
-    zoned = cells.str.contains(r":\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d:?\d*)$").any()
+    zoned = cells.fillna("").str.contains(r":\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d:?\d*)$")
+    if zoned.any() and not zoned[cells.notna()].all():
+        raise GLMError("Only some times in a column have a time zone. Add the rest, or use text=.")
     try:
-        return pd.to_datetime(cells, format=date_format, errors="coerce", utc=bool(zoned))
+        return pd.to_datetime(cells, format=date_format, errors="coerce", utc=bool(zoned.any()))
     except (ValueError, re.error) as error:
         raise GLMError(f"date_format={date_format!r} cannot be used: {error}") from None
 

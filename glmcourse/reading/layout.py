@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from glmcourse.errors import GLMError, listing
 from glmcourse.reading.cells import Row, is_number, is_value, mostly_values
@@ -81,7 +82,14 @@ def _find_header(rows: list[Row], sep: str, quoted: bool) -> int:
     gap_below = found + 1 < len(sample) and sample[found + 1].line > sample[found].line + 1
     if by_spaces and gap_below and heads_values(found + 1):
         found += 1  # a title with as many words as the table has columns
-    if found and not heads_values(found):
+    elif width == 1 and gap_below and len(sample) > 2 and not is_value(sample[1].cells[0]):
+        if not heads_values(1):
+            raise GLMError(
+                f"Line {sample[0].line} may be a title or the name of the only column. "
+                f"Pass header_line={sample[1].line} or header_line={sample[0].line}."
+            )
+        found = 1
+    if found and (not heads_values(found) or _is_header_with_gap(sample[found - 1].cells, width)):
         above = sample[found - 1]
         if _lacks_name_for_row_names(above.cells, rows[found:], sep, quoted):
             return found - 1
@@ -97,6 +105,11 @@ def _find_header(rows: list[Row], sep: str, quoted: bool) -> int:
             )
     _require_names(sample[found], sample[found + 1 :])
     return found
+
+
+def _is_header_with_gap(cells: list[str], width: int) -> bool:
+    is_detail = cells[0].startswith("#") or cells[0].endswith(":") or any(map(is_value, cells))
+    return len(cells) == width > 2 and cells.count("") == 1 and not is_detail
 
 
 def _require_names(header: Row, body: list[Row]) -> None:
@@ -122,6 +135,10 @@ def _lacks_name_for_row_names(header: list[str], body: list[Row], sep: str, quot
     first = [cells[0] for cells in rows]
     if not _distinct(first) or not any(cells[-1] for cells in rows):
         return False
+    if sep == "," and not quoted:  # the extra cell may be the far side of a decimal comma
+        digits = [all(map(str.isdecimal, column)) for column in zip(*rows, strict=True)]
+        if any(left and right for left, right in pairwise(digits[1:])):
+            return False
     labelled = sep in (SPACES, WIDE_SPACES, "\t") and not any(map(is_number, first))
     over_values = any(map(is_value, rows[0][1:])) and len(header) > 1
     return quoted or _counts_rows(first) or (labelled and over_values)

@@ -44,8 +44,10 @@ def _rows(text: str, sep: str, most: int | None = None) -> list[Row]:
     def filled(rows: Iterator[Row]) -> list[Row]:
         return list(islice((row for row in rows if any(row.cells)), most))
 
-    if sep in _WORD:
+    if sep == SPACES:
         return filled(_split_on_blanks(text, sep))
+    if sep == WIDE_SPACES:
+        return _split_tight_lines(filled(_split_on_blanks(text, sep)))
     try:
         return filled(_split_on_character(text, sep))
     except GLMError:
@@ -79,6 +81,17 @@ def _split_on_blanks(text: str, sep: str) -> Iterator[Row]:
             yield Row(line, [tidy(cell) for cell in cells])
 
 
+def _split_tight_lines(rows: list[Row]) -> list[Row]:
+    """In aligned text the widest line, often the header, may have only one space between cells."""
+    width, _ = usual_width(rows)
+    for position, row in enumerate(rows):
+        words = " ".join(row.cells).split(" ")
+        short_header = position == 0 and len(words) == width - 1
+        if len(row.cells) < width and (len(words) == width or short_header):
+            rows[position] = Row(row.line, words)
+    return rows
+
+
 def _detect(text: str, is_csv: bool) -> str:
     start = "".join(islice(io.StringIO(text), 50 * SAMPLE))
     samples, scores = {}, {}
@@ -93,7 +106,7 @@ def _detect(text: str, is_csv: bool) -> str:
 
     best = max("\t;,|", key=lambda sep: scores[sep])
     blanks = SPACES
-    if scores[WIDE_SPACES] >= scores[SPACES] and not _joins_numbers(samples[WIDE_SPACES]):
+    if scores[WIDE_SPACES] >= scores[SPACES] + 1 and not _joins_numbers(samples[WIDE_SPACES]):
         blanks = WIDE_SPACES
     width, _ = usual_width(samples[blanks])
     aligned = [row.cells for row in samples[blanks] if len(row.cells) == width]
@@ -118,6 +131,11 @@ def _detect(text: str, is_csv: bool) -> str:
             "The spaces in this file may separate columns, or only words. "
             f"Pass sep={blanks!r} for several columns, or sep='\\t' for one."
         )
+    if all(re.search(r"\S[,;]\S", row.cells[0]) for row in samples["\t"]) and samples["\t"][1:]:
+        raise GLMError(
+            "Each line is one quoted cell with separators inside it. Remove the outer quotation "
+            "marks, or pass sep='\\t' if there is only one column."
+        )
     return "\t"  # a single column
 
 
@@ -139,6 +157,6 @@ def _is_column_of_numbers(rows: list[Row]) -> bool:
 
 
 def _joins_numbers(rows: list[Row]) -> bool:
-    """Whether some cell holds a number and more, which shows that single spaces separate too."""
+    """Whether some cell holds several numbers, so that single spaces separate too."""
     words = (cell.split(" ") for row in rows if len(row.cells) > 1 for cell in row.cells)
     return any(len(each) > 1 and all(map(is_number, each)) for each in words)

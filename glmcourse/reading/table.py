@@ -12,9 +12,9 @@ from glmcourse.errors import GLMError, require_choice, suggest
 from glmcourse.reading.cells import Row, tidy
 from glmcourse.reading.columns import convert
 from glmcourse.reading.decoding import decode
-from glmcourse.reading.footers import refuse_summary_labels, refuse_totals
 from glmcourse.reading.layout import arrange
 from glmcourse.reading.splitting import WIDE_SPACES, split
+from glmcourse.reading.strays import refuse_row_of_dashes, refuse_summary_labels, refuse_totals
 from glmcourse.reading.workbook import read_sheet
 
 MAX_BYTES = 50_000_000
@@ -74,6 +74,7 @@ def read_table(
             require_choice("column", name, table.columns)
         refuse_summary_labels(table, as_text)
         gaps = [str(each) for each in _listed(missing)]
+        refuse_row_of_dashes(table, as_text, gaps)
         data = convert(table, sep, as_text, gaps, decimal, date_format)
         refuse_totals(table, data, as_text)
     except GLMError as error:

@@ -110,6 +110,12 @@ AMBIGUOUS = [
     ("x,y\nkg,m\n1,2\n", r"skip_lines=\[2\]", {"skip_lines": [2]}, [1]),
     ("x,y\na,b\nx,y\nc,d\n", "Line 1", {"skip_lines": [3]}, ["a", "c"]),
     ("x,y\na,1\nb,2\nTotal,3\n", r"skip_lines=\[4\]", {"skip_lines": [4]}, ["a", "b"]),
+    ("x,y\na,1\nb,2\nMean,1.5\n", "summary", {"skip_lines": [4]}, ["a", "b"]),
+    ("x,y\n-,-\n1,2\n", "only dashes", {"skip_lines": [2]}, [1]),
+    ("x,,z\nkg,m,s\n1,2,3\n", "does not name all", {"header_line": 2}, [1]),
+    ("id,y\n1,2,5\n2,3,5\n", "names=", {"header_line": 1, "names": ["", "x", "y"]}, [2, 3]),
+    ("Class list\n\nname\nAnn\n", "header_line=3", {"header_line": 3}, ["Ann"]),
+    ('"x,y"\n"1,2"\n', "one quoted cell", {"sep": "\t"}, [1.2]),
     ("x,y\nShell,1\nTotal,3\n", r"text=\['x'\]", {"text": ["x"]}, ["Shell", "Total"]),
     ("x,y\na,1\nb,2\nc,4\n,7\n", "total of the rows", {"skip_lines": [5]}, ["a", "b", "c"]),
     ("x,y\na,1\nSource: a survey,\n", "like a note", {"skip_lines": [3]}, ["a"]),
@@ -139,6 +145,12 @@ def test_ambiguity_is_reported_and_can_be_settled(read, content, message, argume
         ("x,y\n007,1\n120,2\n", ["007", "120"]),
         ("x,y\n12345678901234567891,1\n", ["12345678901234567891"]),
         ("x,y\nTRUE,1\nFALSE,2\n", [True, False]),
+        ("x,y\npoor,1\ngood,2\naverage,9\n", ["poor", "good", "average"]),
+        ("Counts\n\nx\n1\n2\n", [1, 2]),
+        ("g x   y\na 1   2\nb 3   4\n", [1, 3]),
+        ("      x count\n St Ann     5\n   Oslo     7\n", ["St Ann", "Oslo"]),
+        ("x,y\nAnn\u00a0Lee,1\n", ["Ann Lee"]),
+        ("x,y\n2024-01-01T10:00+01:00,1\n", [DAY("2024-01-01 09:00Z")]),
         ("x,y\nT,1\nF,2\n", ["T", "F"]),
         ("x\nAnn Lee\nBob Ray\n", ["Ann Lee", "Bob Ray"]),
         ("x,tags\n1,a;b\n2,c;d\n", [1, 2]),
@@ -170,6 +182,12 @@ def test_serial_dates_are_pointed_out(read):
         assert list(read("date,y\n45292,1\n")["date"]) == [45292]
 
 
+@pytest.mark.parametrize("cell", ["346 m", "12%", "$5.50"])
+def test_units_in_cells_are_pointed_out(read, cell):
+    with pytest.warns(GLMWarning, match="have a unit"):
+        assert list(read(f"x,y\n{cell},1\n")["x"]) == [cell]
+
+
 def test_a_roster_stays_text(read):
     rows = [
         ["Points Possible", "", "10.00"],
@@ -192,6 +210,7 @@ def test_a_roster_stays_text(read):
         (bytes(range(256)), {}, "not plain text"),
         ("<!DOCTYPE html>\n<p>Sign in", {}, "web page"),
         ("x\nééé\n".encode() + b"caf\xe9\n", {}, "mostly UTF-8, but line 3"),
+        ("x,y\n2024-01-01 10:00Z,1\n2024-01-01 11:00,2\n", {}, "time zone"),
         (CSV, {"encoding": "klingon"}, "Unknown encoding"),
         (CSV, {"encoding": "ascii"}, "not valid ascii"),
         (CSV, {"sep": r"\s+"}, "not a separator"),
