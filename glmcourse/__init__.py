@@ -1,1 +1,73 @@
-"""Generalized linear models, written to be read."""
+"""Generalized linear models, written to be read.
+
+The names in `__all__` are the public interface. The modules behind them may be rearranged.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from glmcourse import families, links
+from glmcourse.catalog import datasets, load
+from glmcourse.errors import GLMError, GLMWarning
+from glmcourse.families import Family
+from glmcourse.inference.adequacy import (
+    compare,
+    estimate_dispersion,
+    goodness_of_fit,
+    overdispersion_test,
+    pseudo_r2,
+    separation,
+)
+from glmcourse.inference.anova import anova
+from glmcourse.inference.hypotheses import f_test, lr_test, score_test, wald_test
+from glmcourse.inference.intervals import linear_combination, ratios
+from glmcourse.inference.inverse import inverse_predict
+from glmcourse.inference.profile import profile
+from glmcourse.inference.robust import sandwich
+from glmcourse.inference.simulation import bootstrap, refit, replicate
+from glmcourse.links import Link
+from glmcourse.model import Fit, fit_matrix, glm
+from glmcourse.reading import read_table
+
+__all__ = [
+    "Family",
+    "Fit",
+    "GLMError",
+    "GLMWarning",
+    "Link",
+    "anova",
+    "bootstrap",
+    "compare",
+    "datasets",
+    "estimate_dispersion",
+    "explore",
+    "f_test",
+    "families",
+    "fit_matrix",
+    "glm",
+    "goodness_of_fit",
+    "inverse_predict",
+    "linear_combination",
+    "links",
+    "load",
+    "lr_test",
+    "overdispersion_test",
+    "plots",
+    "profile",
+    "pseudo_r2",
+    "ratios",
+    "read_table",
+    "refit",
+    "replicate",
+    "sandwich",
+    "score_test",
+    "separation",
+    "wald_test",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load the plots and explorers, and so matplotlib, only when they are first used."""
+    if name in ("plots", "explore"):
+        return import_module(f"glmcourse.{name}")
+    raise AttributeError(f"module 'glmcourse' has no attribute {name!r}")

@@ -1,0 +1,38 @@
+"""Types and small numerical helpers that the whole library shares."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glmcourse.errors import GLMError
+
+Array = NDArray[Any]
+Curve = Callable[[Array], Array]
+Seed = int | np.random.Generator | None
+
+
+def as_floats(values: Any, what: str) -> Array:
+    """A new array of floats, or an error that says which input is not numeric."""
+    try:
+        if hasattr(values, "to_numpy"):
+            return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise GLMError(f"{what} must hold numbers only ({error}). Convert it first.") from None
+
+
+def is_whole(values: Array) -> Array:
+    """Which values are whole numbers, up to rounding."""
+    return np.abs(values - np.round(values)) <= 1e-7 * np.maximum(1, np.abs(values))
+
+
+def slope(curve: Curve, x: Array) -> Array:
+    """The derivative of a curve, by central differences.
+
+    >>> slope(np.square, np.array([3.0])).round(6)
+    array([6.])
+    """
+    h = 1e-5 * np.where(x == 0, 1, np.abs(x))
+    return (curve(x + h) - curve(x - h)) / (2 * h)

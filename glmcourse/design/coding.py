@@ -1,0 +1,182 @@
+"""From terms to the columns of X, coded and ordered as R does it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from glmcourse.arrays import Array
+from glmcourse.design.formula import Formula, Term, names_in
+from glmcourse.design.functions import factor, label
+from glmcourse.design.rows import refuse_rows, require_finite
+from glmcourse.errors import GLMError, listing, require_choice, suggest, warn
+
+INTERCEPT = "Intercept"
+MAX_COLUMNS = 4000  # the work grows as the cube of this
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A numeric variable of `width` columns, or a factor with `levels`."""
+
+    name: str
+    width: int = 1
+    levels: list[str] = field(default_factory=list)
+    contrast: str = "treatment"
+
+    def suffixes(self, full: bool) -> list[str]:
+        """What follows the name in each column. `full` asks for a column for every level."""
+        if not self.levels:
+            return [f"[{j + 1}]" for j in range(self.width)] if self.width > 1 else [""]
+        if self.contrast == "sum" and not full:
+            return [f"[S.{level}]" for level in self.levels[:-1]]
+        return [f"[{level}]" for level in self.levels[0 if full else 1 :]]
+
+    def encode(self, values: Any, full: bool, index: pd.Index) -> Array:
+        if not self.levels:
+            if _is_categorical(values):
+                raise GLMError(f"{self.name!r} was numeric in the fit. Give it numbers here too.")
+            require_finite(values, index, repr(self.name))
+            return values.reshape(len(values), self.width)
+        codes = self._codes(values, index)[:, None]
+        indicators = (codes == np.arange(len(self.levels))).astype(float)
+        if full:
+            return indicators
+        if self.contrast == "sum":  # the last level is minus the sum of the others
+            return indicators[:, :-1] - indicators[:, -1:]
+        return indicators[:, 1:]
+
+    def _codes(self, values: Any, index: pd.Index) -> Array:
+        given = factor(values)
+        problem = f"{self.name!r} has a value that is not among its levels"
+        refuse_rows(given.codes < 0, index, given, problem, "List it, or drop those rows.")
+        labels = [label(level) for level in given.categories]
+        codes = pd.Index(self.levels).get_indexer(labels)[given.codes]
+        if (codes < 0).any():
+            unseen = label(given[np.argmax(codes < 0)])
+            raise GLMError(
+                f"{self.name!r} has the level {unseen!r}, which the fit never saw, so there "
+                f"is no coefficient for it. {suggest(unseen, self.levels)}"
+            )
+        return codes
+
+
+class Coding:
+    """What was learnt from the fitted rows: enough to build the same columns for any rows."""
+
+    def __init__(
+        self, formula: Formula, values: Mapping[str, Any], contrasts: Mapping[str, str] | None
+    ) -> None:
+        chosen = _match_contrasts(contrasts or {}, values)
+        self.variables = {name: _learn(name, values[name], chosen) for name in formula.variables}
+        self.full = self._needs_every_level(formula)
+        self.intercept = formula.intercept
+        self._require_room(rows=max((len(each) for each in values.values()), default=0))
+
+        self.names = [INTERCEPT] if formula.intercept else []
+        self.columns: dict[Term, list[int]] = {(): [0]} if formula.intercept else {}
+        for term, full in self.full.items():
+            parts = [
+                [name + end for end in self.variables[name].suffixes(name in full)] for name in term
+            ]
+            names = [":".join(reversed(each)) for each in product(*reversed(parts))]
+            self.columns[term] = list(range(len(self.names), len(self.names) + len(names)))
+            self.names += names
+        if self.names.count(INTERCEPT) > 1:
+            raise GLMError(f"The column {INTERCEPT!r} clashes with the model's own. Rename it.")
+
+    def matrix(self, values: Mapping[str, Any], index: pd.Index) -> Array:
+        X = np.ones((len(index), len(self.names)), order="F")
+        for term, full in self.full.items():
+            block = np.ones((len(index), 1))
+            for name in term:  # every product of one column from each; the first varies fastest
+                part = self.variables[name].encode(values[name], name in full, index)
+                width = part.shape[1] * block.shape[1]
+                block = (part[:, :, None] * block[:, None, :]).reshape(len(index), width)
+            X[:, self.columns[term]] = block
+        return X
+
+    def _needs_every_level(self, formula: Formula) -> dict[Term, set[str]]:
+        """R's rule: a factor drops a level only if the rest of its term is already in the model."""
+        full: dict[Term, set[str]] = {}
+        has_constant = formula.intercept
+        for term in formula.terms:
+            earlier = [set(each) for each in full] + [set()]
+            factors = [name for name in term if self.variables[name].levels]
+            full[term] = {f for f in factors if not any(set(term) - {f} <= e for e in earlier)}
+            if factors and not has_constant:
+                full[term].add(factors[0])
+                has_constant = True
+        return full
+
+    def _require_room(self, rows: int) -> None:
+        widths = {
+            term: math.prod(len(self.variables[name].suffixes(name in full)) for name in term)
+            for term, full in self.full.items()
+        }
+        p = sum(widths.values()) + self.intercept
+        needed = 3 * 8 * rows * p  # X, and working copies while it is built
+        if p > MAX_COLUMNS or (needed > 1e8 and needed > psutil.virtual_memory().available):
+            widest = max(widths, key=lambda term: widths[term])
+            raise GLMError(
+                f"The design is too large: {rows:,} rows by {p:,} columns would need "
+                f"{needed / 1e9:.1f} GB of memory, and {':'.join(widest)!r} alone makes "
+                f"{widths[widest]:,} of the columns (the limit is {MAX_COLUMNS:,}). If it is an "
+                "id, leave it out; if it holds numbers, convert it with pd.to_numeric."
+            )
+
+
+def warn_if_numbers(name: str, values: Array) -> None:
+    """Warn of a column of text that was surely meant to be numeric."""
+    distinct = pd.Series(pd.unique(values)).astype(str)
+    numeric = pd.to_numeric(distinct.str.replace(",", "."), errors="coerce").notna()
+    if numeric.mean() > 0.7:
+        spoilt = "" if numeric.all() else f" (not numbers: {listing(distinct[~numeric], 3)})"
+        warn(
+            f"{name!r} holds numbers stored as text{spoilt}, so it is treated as a factor with "
+            f"{len(distinct):,} levels. Convert it with pd.to_numeric, or write factor({name})."
+        )
+
+
+def _is_categorical(values: Any) -> bool:
+    return isinstance(values, pd.Categorical) or values.dtype.kind not in "iuf"
+
+
+def _learn(name: str, values: Any, contrasts: Mapping[str, str]) -> Variable:
+    if not _is_categorical(values):
+        return Variable(name, width=1 if values.ndim == 1 else values.shape[1])
+    if not isinstance(values, pd.Categorical) and values.dtype.kind != "b":
+        warn_if_numbers(name, values)
+    seen = factor(values).remove_unused_categories().categories
+    levels = list(dict.fromkeys(label(level) for level in seen))
+    if len(levels) < 2:
+        raise GLMError(
+            f"The factor {name!r} has only one level ({listing(levels)}) in the rows used, so "
+            "there is nothing to compare. Take it out of the formula."
+        )
+    return Variable(name, levels=levels, contrast=contrasts.get(name, "treatment"))
+
+
+def factors_named(key: str, variables: list[str]) -> list[str]:
+    """The variables that a key of `contrasts` means: "year" also means "factor(year)"."""
+    return [name for name in variables if key == name or names_in(name)[:1] == [key]]
+
+
+def _match_contrasts(contrasts: Mapping[str, str], values: Mapping[str, Any]) -> dict[str, str]:
+    if not isinstance(contrasts, Mapping):
+        raise GLMError('`contrasts` must name the factor and its coding, as in {"g": "sum"}.')
+    factors = [name for name, each in values.items() if _is_categorical(each)]
+    chosen = {}
+    for key, contrast in contrasts.items():
+        require_choice("contrast", contrast, ["treatment", "sum"])
+        matches = factors_named(key, factors)
+        if not matches:
+            remedy = suggest(key, factors) if factors else f"Write factor({key}) in the formula."
+            raise GLMError(f"`contrasts` names {key!r}, which is no factor of the model. {remedy}")
+        chosen |= dict.fromkeys(matches, contrast)
+    return chosen

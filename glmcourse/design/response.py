@@ -1,0 +1,115 @@
+"""Reading the response, and refusing values that its family cannot produce."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from glmcourse.arrays import Array, is_whole
+from glmcourse.design.functions import factor, label
+from glmcourse.design.rows import refuse_rows, require_finite
+from glmcourse.errors import GLMError, listing, warn
+from glmcourse.families import Family, is_binomial
+
+
+@dataclass(frozen=True)
+class Response:
+    name: str
+    y: Array  # a proportion, for the binomial families
+    trials: Array | None = None  # from cbind(successes, failures)
+    success: str | None = None  # which outcome counts as 1, if it was not given as a number
+
+
+def read_response(values: Any, name: str, family: Family, index: pd.Index) -> Response:
+    if np.ndim(values) == 2:
+        return _grouped(values, name, family, index)
+    if isinstance(values, pd.Categorical) or values.dtype.kind not in "iufb":
+        return _from_text(values, name, family, index)
+    success = "True" if values.dtype.kind == "b" and is_binomial(family) else None
+    return Response(name, values.astype(float, copy=False), success=success)
+
+
+def require_in_range(y: Array, name: str, family: Family, index: pd.Index) -> None:
+    require_finite(y, index, f"The response {name!r}")
+    low, high = (0, np.inf) if family.name == "lognormal" else family.mean_range
+    bad = (y < low) | (y > high)
+    closed = family.name != "lognormal"
+    for end in {low, high} - {-np.inf, np.inf}:
+        inside = np.array([(low + high) / 2 if high - low < np.inf else end + np.sign(low + high)])
+        with np.errstate(all="ignore"):
+            closed = closed and bool(
+                np.isfinite(family.unit_deviance(np.array([end], float), inside))
+            )
+        if not closed:
+            bad |= y == end
+
+    rule = f"between {low:g} and {high:g}"
+    remedy = "Correct those rows, or choose another family."
+    if is_binomial(family):
+        remedy = "For counts of successes, write cbind(successes, trials - successes)."
+    elif (low, high) == (0, np.inf):
+        rule = "zero or more" if closed else "positive"
+        if not closed and y.min() == 0:
+            remedy = "Model the zeros apart (binomial), and fit this to the positive rows."
+    refuse_rows(
+        bad, index, y, f"A {family.name} response must be {rule}, but {name!r} is not", remedy
+    )
+
+
+def warn_unless_counts(response: Response, weights: Array, family: Family) -> None:
+    if not family.discrete:
+        return
+    if is_binomial(family):
+        trials = weights if response.trials is None else response.trials
+        between = (response.y > 0) & (response.y < 1)
+        if not is_whole((trials * response.y)[between]).all():
+            warn(
+                f"The response {response.name!r} is not a whole number of successes. Give the "
+                "numbers of trials as `weights`, or use the quasibinomial family."
+            )
+    elif np.any(response.y != np.floor(response.y)) and not is_whole(response.y).all():
+        warn(
+            f"The response {response.name!r} is not whole, but the {family.name} family is for "
+            "counts. For a rate, model the count with an offset; otherwise try quasipoisson."
+        )
+
+
+def _grouped(values: Array, name: str, family: Family, index: pd.Index) -> Response:
+    if not is_binomial(family) or values.shape[1] != 2:
+        raise GLMError(
+            f"The response {name!r} has {values.shape[1]} columns. Give one column, or "
+            "successes and failures with a binomial family."
+        )
+    require_finite(values, index, f"The response {name!r}")
+    successes, failures = values.astype(float).T
+    remedy = "Write cbind(successes, trials - successes), and check those rows."
+    refuse_rows(successes < 0, index, successes, f"{name!r} has negative successes", remedy)
+    problem = f"{name!r} has more successes than trials, which leaves negative failures"
+    refuse_rows(failures < 0, index, failures, problem, remedy)
+    trials = successes + failures
+    return Response(name, successes / np.where(trials > 0, trials, 1), trials)
+
+
+def _from_text(values: Any, name: str, family: Family, index: pd.Index) -> Response:
+    text = np.asarray(values, dtype=object)
+    numbers = np.asarray(pd.to_numeric(text, errors="coerce"), dtype=float)
+    is_factor = isinstance(values, pd.Categorical)
+    if not is_binomial(family) or (not is_factor and np.isin(numbers, [0, 1]).all()):
+        problem = f"The response {name!r} must be numeric for the {family.name} family"
+        refuse_rows(np.isnan(numbers), index, text, problem, "Correct it, or use binomial.")
+        warn(f"The response {name!r} holds numbers stored as text. Convert it with pd.to_numeric.")
+        return Response(name, numbers)
+
+    outcomes = factor(values)
+    if len(outcomes.categories) > 2:
+        outcomes = outcomes.remove_unused_categories()
+    failure, *successes = (label(level) for level in outcomes.categories)
+    if not successes:
+        raise GLMError(f"The response {name!r} is always {failure!r}. It needs two outcomes.")
+    if len(successes) > 1:
+        warn(
+            f"The response {name!r} has {len(successes) + 1} levels: {failure!r} is failure, and "
+            f"{listing(successes)} all count as success. Recode it if that is not what you mean."
+        )
+    return Response(name, (outcomes.codes > 0).astype(float), success=" or ".join(successes))

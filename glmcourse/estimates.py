@@ -1,0 +1,306 @@
+"""What a fit found: coefficients, deviances, dispersion and likelihood."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from glmcourse.arrays import Array, as_floats
+from glmcourse.design.sample import Sample
+from glmcourse.errors import GLMError, require_choice
+from glmcourse.families import Family
+from glmcourse.fitting.negative_binomial import solve_with_theta
+from glmcourse.fitting.problem import Point
+from glmcourse.fitting.separation import Escape, find_escape
+from glmcourse.fitting.solve import Solution, solve
+from glmcourse.links import Link
+
+
+class Estimates:
+    """The numbers of a fitted model. `Fit` adds the methods that need inference.
+
+    Attributes that begin with an underscore are for the rest of the library, and may change.
+    """
+
+    def __init__(self, sample: Sample, solution: Solution) -> None:
+        self._sample = sample
+        self._solution = solution
+        self._problem = solution.problem
+
+    # The model
+
+    @property
+    def family(self) -> Family:
+        return self._problem.family
+
+    @property
+    def link(self) -> Link:
+        return self._problem.link
+
+    @property
+    def formula(self) -> str | None:
+        """The formula, written out in full; None for `fit_matrix`."""
+        return str(self._sample.recipe.formula) if self._sample.recipe else None
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The rows of the data frame that were used."""
+        return self._sample.data[self._sample.used].copy()
+
+    @property
+    def X(self) -> pd.DataFrame:
+        """The design matrix."""
+        return pd.DataFrame(self._problem.X, self._sample.index, self._sample.names, copy=True)
+
+    @property
+    def y(self) -> pd.Series:
+        """The response: a proportion, for the binomial families."""
+        return self._by_row(self._sample.response.y, self._sample.response.name)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The prior weights, which include the trials of a grouped binomial response."""
+        return self._by_row(self._problem.weights, "weights")
+
+    @property
+    def offset(self) -> pd.Series:
+        return self._by_row(self._problem.offset, "offset")
+
+    @property
+    def nobs(self) -> int:
+        return len(self._problem.y)
+
+    @property
+    def n_dropped(self) -> int:
+        """How many rows were left out for a missing value."""
+        return self._sample.missing
+
+    # Coefficients
+
+    @property
+    def coef(self) -> pd.Series:
+        """The estimate of beta; NaN where a column is aliased."""
+        return self._by_column(self._solution.beta, "coef")
+
+    @property
+    def vcov(self) -> pd.DataFrame:
+        """dispersion * (X'WX)^-1."""
+        root, names = self._solution.spread(self._root.T).T, self._sample.names
+        return pd.DataFrame(root @ root.T, names, names)
+
+    @property
+    def se(self) -> pd.Series:
+        return self._by_column(np.linalg.norm(self._root, axis=1), "se")
+
+    @property
+    def p_values(self) -> pd.Series:
+        """Two-sided, for coef / se: from the t distribution where the dispersion is estimated."""
+        return self._two_sided(self.coef / self.se).rename("p_value")
+
+    @property
+    def aliased(self) -> pd.Series:
+        """True for each column that is a linear combination of earlier ones."""
+        return pd.Series(~self._solution.kept, self._sample.names, name="aliased")
+
+    @property
+    def theta(self) -> float | None:
+        """The negative binomial's theta; None for other families."""
+        return self.family.theta
+
+    @property
+    def theta_se(self) -> float | None:
+        """The standard error of theta, if theta was estimated."""
+        return self._solution.theta_se
+
+    @property
+    def linear_predictor(self) -> pd.Series:
+        """eta = X beta + offset."""
+        return self._by_row(self._solution.eta, "linear_predictor")
+
+    @property
+    def fitted(self) -> pd.Series:
+        """mu, the fitted mean of each row."""
+        return self._by_row(self._mean(self._solution.eta), "fitted")
+
+    # How the fitting went
+
+    @property
+    def converged(self) -> bool:
+        """Whether a finite maximum was reached."""
+        return self._solution.converged
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """For each iteration: the deviance, the halvings of its step, the method, and beta."""
+        steps = self._solution.history
+        betas = self._solution.spread(np.array([step.beta for step in steps]))
+        record = pd.DataFrame([step[1:] for step in steps], columns=steps[0]._fields[1:])
+        table = pd.concat([record, pd.DataFrame(betas, columns=self._sample.names)], axis=1)
+        return table.rename_axis("iteration")
+
+    # Measures of fit
+
+    @property
+    def df_resid(self) -> int:
+        return self.nobs - len(self._solution.beta)
+
+    @property
+    def df_null(self) -> int:
+        return self.nobs - len(self._intercept)
+
+    @property
+    def deviance(self) -> float:
+        """The sum of w d(y, mu), not divided by the dispersion."""
+        return float(self._solution.deviance)
+
+    @property
+    def scaled_deviance(self) -> float:
+        return self.deviance / self.dispersion if self.dispersion else np.nan
+
+    @cached_property
+    def null_deviance(self) -> float:
+        """The deviance with only the intercept and the offset, where the model has them."""
+        return self._null(same_theta=True).deviance
+
+    @cached_property
+    def pearson_chi2(self) -> float:
+        """The sum of w (y - mu)^2 / V(mu)."""
+        return float(np.sum(self._solution.point.pearson_residuals() ** 2))
+
+    @property
+    def dispersion(self) -> float:
+        """The family's own value, or else pearson_chi2 / df_resid."""
+        if self.family.dispersion is not None:
+            return float(self.family.dispersion)
+        return self.pearson_chi2 / self.df_resid if self.df_resid else np.nan
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood; NaN for a quasi family.
+
+        As in R, an unknown dispersion is taken here as deviance / n, not as `dispersion`.
+        """
+        dispersion = self.family.dispersion
+        if dispersion is None:
+            n = self.nobs if self.family.name == "gaussian" else self._problem.weights.sum()
+            dispersion = self.deviance / n
+            if self.family.log_density and not (dispersion and self.df_resid):
+                return np.inf  # a perfect fit
+        return self._loglik(self._solution.point, dispersion)
+
+    @property
+    def aic(self) -> float:
+        """-2 loglik + 2k, where k counts an estimated dispersion or theta too."""
+        return -2 * self.loglik + 2 * self._parameters
+
+    @property
+    def bic(self) -> float:
+        """-2 loglik + k log n."""
+        return float(-2 * self.loglik + self._parameters * np.log(self.nobs))
+
+    # The likelihood at any beta, with `dispersion` and `theta` held at their estimates
+
+    def loglik_at(self, beta: Any) -> float:
+        """The log-likelihood at `beta`: minus infinity where a mean is out of range."""
+        with np.errstate(all="ignore"):
+            point = self._at(beta)
+            return self._loglik(point, self.dispersion) if point.in_range().all() else -np.inf
+
+    def score(self, beta: Any = None) -> pd.Series:
+        """The gradient of the log-likelihood: X' w (y - mu) (dmu/deta) / (dispersion V(mu))."""
+        return pd.Series(self._at(beta).score() / self.dispersion, self._sample.names, name="score")
+
+    def information(self, beta: Any = None, kind: str = "expected") -> pd.DataFrame:
+        """The "expected" information X'WX / dispersion, or the "observed": minus the Hessian."""
+        require_choice("kind of information", kind, ["expected", "observed"])
+        matrix = self._at(beta).information(observed=kind == "observed") / self.dispersion
+        return pd.DataFrame(matrix, self._sample.names, self._sample.names)
+
+    # For the rest of the library
+
+    @property
+    def _root(self) -> Array:
+        """root @ root.T is the covariance of the kept coefficients, with no digits lost."""
+        return self._solution.root * np.sqrt(self.dispersion)
+
+    @property
+    def _t_df(self) -> float:
+        """Degrees of freedom for t and F: infinite when the dispersion is known."""
+        return self.df_resid if self.family.dispersion is None else np.inf
+
+    @property
+    def _parameters(self) -> int:
+        extra = (self.family.dispersion is None) + (self.theta_se is not None)
+        return len(self._solution.beta) + extra
+
+    @property
+    def _intercept(self) -> list[int]:
+        return self._sample.terms.get((), [])
+
+    @property
+    def _is_logged(self) -> bool:
+        """Whether the fitting was done on log y."""
+        return self.family.name == "lognormal"
+
+    @cached_property
+    def _escape(self) -> Escape:
+        return find_escape(self._solution)
+
+    def _mean(self, eta: Array) -> Array:
+        return np.exp(eta + self.dispersion / 2) if self._is_logged else self.link.mu(eta)
+
+    def _two_sided(self, statistic: pd.Series) -> pd.Series:
+        return 2 * special.stdtr(float(self._t_df), -statistic.abs())
+
+    def _null(self, same_theta: bool) -> "Estimates":
+        problem = replace(self._problem, X=self._problem.X[:, self._intercept])
+        if not self._intercept:  # nothing to fit, and the means may be out of range
+            with np.errstate(all="ignore"):
+                deviance = float(Point(problem, problem.offset).unit_deviances().sum())
+            bare = replace(self._solution, problem=problem, eta=problem.offset, deviance=deviance)
+            return Estimates(self._sample, bare)
+        fitter = solve if same_theta or self.theta_se is None else solve_with_theta
+        return Estimates(self._sample, fitter(problem))
+
+    def _loglik(self, point: Point, dispersion: float) -> float:
+        density, y, weights = self.family.log_density, self._problem.y, self._problem.weights
+        if density is None:
+            return np.nan
+        trials = self._sample.response.trials
+        if trials is None:
+            return float(np.sum(density(y, point.mu, dispersion, weights)))
+        return float(np.sum(weights / trials * density(y, point.mu, dispersion, trials)))
+
+    def _at(self, beta: Any) -> Point:
+        if beta is None:
+            return self._solution.point
+        values = coefficient_vector(beta, self._sample.names, "`beta`")
+        return self._problem.at(np.where(np.isnan(values) & ~self._solution.kept, 0, values))
+
+    def _by_row(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self._sample.index, name=name, copy=True)
+
+    def _by_column(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(self._solution.spread(values), self._sample.names, name=name)
+
+
+def coefficient_vector(values: Any, names: list[str], what: str) -> Array:
+    """One number for each column. A Series that has the columns' names is matched by name."""
+    if isinstance(values, pd.Series | dict) and set(values.keys()) == set(names):
+        values = [values[name] for name in names]
+    vector = np.atleast_1d(as_floats(values, what))
+    if vector.shape != (len(names),):
+        raise GLMError(
+            f"{what} has shape {vector.shape}, but the model has {len(names)} coefficients. "
+            f"Give one number for each of: {', '.join(names)}."
+        )
+    return vector
+
+
+def require_fit(*fits: Any) -> None:
+    for fit in fits:
+        if not isinstance(fit, Estimates):
+            raise GLMError(f"This needs a model from glm(), but was given a {type(fit).__name__}.")

@@ -1,0 +1,79 @@
+"""The negative binomial's theta by maximum likelihood, in turn with beta."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import digamma, polygamma
+
+from glmcourse import families
+from glmcourse.arrays import Array
+from glmcourse.fitting.problem import Problem
+from glmcourse.fitting.solve import Solution, solve
+
+MAX_ROUNDS = 100
+
+
+def theta_score(theta: float | Array, y: Array, mu: Array, weights: Array) -> Array:
+    """The derivative of the log-likelihood in theta."""
+    rows = digamma(y + theta) - digamma(theta) - np.log1p(mu / theta) + (mu - y) / (mu + theta)
+    return np.sum(weights * rows, axis=-1)
+
+
+def theta_information(theta: float | Array, y: Array, mu: Array, weights: Array) -> Array:
+    """Minus the second derivative of the log-likelihood in theta."""
+    rows = polygamma(1, theta) - polygamma(1, y + theta) - mu / (theta * (mu + theta))
+    return np.sum(weights * (rows + (mu - y) / (mu + theta) ** 2), axis=-1)
+
+
+def best_theta(y: Array, mu: Array, weights: Array) -> float:
+    """The theta of highest likelihood for these means: infinite without overdispersion."""
+    from scipy.optimize import brentq
+
+    def score(log_theta: float) -> float:
+        return float(theta_score(np.exp(log_theta), y, mu, weights))
+
+    def loglik(theta: float) -> float:
+        density = families.negative_binomial(theta).log_density
+        assert density is not None
+        return float(density(y, mu, 1.0, weights).sum())
+
+    # There can be more than one peak, so look at each. Past the top of the grid, the
+    # variance is within a part in 10,000 of the Poisson's.
+    grid = np.arange(np.log(1e-8), np.log(1e4 * max(mu.max(), 1)) + 2, 2.0)
+    rising = np.array([score(each) > 0 for each in grid])
+    falls = np.flatnonzero(rising[:-1] & ~rising[1:])
+    peaks = [np.exp(brentq(score, grid[i], grid[i + 1], xtol=1e-13)) for i in falls]
+    return float(max([np.inf, *peaks], key=loglik))
+
+
+def solve_with_theta(
+    problem: Problem, start: Array | None = None, method: str = "fisher"
+) -> Solution:
+    """Fit beta for a given theta, then theta for those means, until neither moves."""
+    y, weights = problem.y, problem.weights
+
+    def fit(theta: float, start: Array | None) -> Solution:
+        return solve(replace(problem, family=families.negative_binomial(theta)), start, method)
+
+    # The means of a Poisson fit can chase a large count and hide the overdispersion.
+    theta, settled = 1.0, False
+    solution = fit(theta, start)
+    history, restarted = solution.history, solution.restarted
+    for _ in range(MAX_ROUNDS):
+        previous, theta = theta, best_theta(y, solution.point.mu, weights)
+        solution = fit(theta, solution.spread(solution.beta, 0))
+        history = history + solution.history[1:]
+        # Judge theta by what it does to the variance, mu (1 + mu / theta).
+        mean = solution.point.mu.mean()
+        settled = abs(np.log1p(mean / theta) - np.log1p(mean / previous)) < 1e-9
+        if settled:
+            break
+
+    theta_se = np.nan
+    if np.isfinite(theta):
+        information = theta_information(theta, y, solution.point.mu, weights)
+        theta_se = float(information**-0.5) if information > 0 else np.nan
+    converged = solution.converged and bool(settled)
+    return replace(
+        solution, history=history, converged=converged, restarted=restarted, theta_se=theta_se
+    )

@@ -1,0 +1,1 @@
+"""Functions of a fit: tests, intervals, diagnostics and simulation."""

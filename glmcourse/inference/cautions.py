@@ -1,0 +1,47 @@
+"""What a reader of a fit must be told: the warnings of `glm`, repeated in its summary."""
+
+import numpy as np
+
+from glmcourse.errors import listing
+from glmcourse.estimates import Estimates
+
+
+def cautions(fit: Estimates) -> list[str]:
+    solution, notes = fit._solution, []
+    names = np.array(fit._sample.names, dtype=object)
+    if not solution.kept.all():
+        notes.append(
+            f"No estimate for {listing(names[~solution.kept])}: aliased, as a linear combination "
+            "of earlier columns. Drop it from the model."
+        )
+    if not solution.converged and fit._escape.any():
+        infinite = names[fit._escape.down | fit._escape.up]
+        notes.append(
+            f"Separation: there is no finite estimate for {listing(infinite)}. "
+            "The values shown are only where the fitting stopped, and their Wald tests mean "
+            "nothing. Use lr_test and profile intervals, or merge or drop the term."
+        )
+    elif not solution.converged:
+        notes.append(
+            f"The fit did not converge in {len(solution.history) - 1} iterations, so its "
+            "estimates are not to be trusted. Look at `.history`; try another link or `start`."
+        )
+    elif solution.restarted:
+        notes.append("The fit did not converge from `start`, so it began again from its own start.")
+    if solution.boundary:
+        notes.append(
+            f"The maximum is on the boundary: some fitted means are at the edge of the "
+            f"{fit.family.name} range, where standard errors and Wald tests do not hold. "
+            f"Consider another link than {fit.link.name}."
+        )
+    if fit.theta == np.inf and fit.theta_se is not None:
+        notes.append(
+            "theta runs to infinity: the counts are not overdispersed, so this is the Poisson "
+            "fit. Use the poisson family."
+        )
+    if fit.df_resid == 0 and fit.family.dispersion is None:
+        notes.append(
+            "No degrees of freedom are left to estimate the dispersion, so there are no standard "
+            "errors. Drop a term."
+        )
+    return notes

@@ -1,0 +1,184 @@
+"""Predictions for new rows, and their intervals."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from glmcourse import families
+from glmcourse.arrays import Array, Seed, as_floats
+from glmcourse.design import rows
+from glmcourse.errors import GLMError, listing, require_choice, warn
+from glmcourse.estimates import Estimates
+from glmcourse.fitting.problem import Point
+from glmcourse.fitting.start import eta_limits
+from glmcourse.inference.combinations import covariance_root
+from glmcourse.inference.intervals import critical_value
+from glmcourse.inference.simulation import draw, replicate, simulate
+
+
+@dataclass(frozen=True)
+class NewRows:
+    """Rows to predict for. X has the kept columns, and is NaN where there is no prediction."""
+
+    X: Array
+    offset: Array
+    frame: pd.DataFrame
+
+
+def new_rows(fit: Estimates, new: Any, offset: Any, fitted_offset: Any) -> NewRows:
+    """`fitted_offset` is the `offset` argument of the fit: None, a column name, or values."""
+    if new is None:
+        if offset is not None:
+            raise GLMError("`offset` is for new rows. Pass the rows too.")
+        return NewRows(fit._solution.X, fit._problem.offset, fit.data)
+
+    recipe = fit._sample.recipe
+    if recipe is None:
+        frame, X = _matrix_rows(fit, new)
+        total = np.zeros(len(X))
+    else:
+        frame = rows.as_frame(new, "new")
+        needed = recipe.predictors()
+        if lacking := [name for name in needed if name not in frame.columns]:
+            raise GLMError(f"The new rows have no column {listing(lacking)}. The model needs it.")
+        complete = frame[needed].notna().all(axis=1).to_numpy()
+        X, total = np.full((len(frame), len(fit._sample.names)), np.nan), np.zeros(len(frame))
+        if complete.any():
+            X[complete], total[complete] = recipe.arrays(frame[complete])
+
+    if offset is not None and fitted_offset is None:
+        raise GLMError(
+            "The fit had no `offset` argument, so predict takes none. An offset() in the "
+            "formula is computed from the new rows."
+        )
+    if offset is None and fitted_offset is not None:
+        if not isinstance(fitted_offset, str) and np.ndim(fitted_offset):
+            raise GLMError(
+                "The fit was given its offset as values, which new rows cannot supply. "
+                "Pass predict(new, offset=...), or put offset(...) in the formula."
+            )
+        offset = fitted_offset
+    if offset is not None:
+        total = total + rows.numbers_per_row(offset, frame, "`offset`")
+        rows.require_finite(np.where(np.isnan(total), 0, total), frame.index, "`offset`")
+    return NewRows(_estimable(fit, X), total, frame)
+
+
+def predict(
+    fit: Estimates, new: NewRows, scale: str, interval: str | None, level: float, vcov: Any
+) -> pd.Series | pd.DataFrame:
+    """The prediction, or its Wald interval: made for eta, and carried through the link."""
+    require_choice("scale", scale, ["response", "link"])
+    eta = new.X @ fit._solution.beta + new.offset
+    with np.errstate(all="ignore"):
+        mean = eta if scale == "link" else fit._mean(eta)
+        if scale == "response" and np.any(~Point(fit._problem, eta).in_range() & ~np.isnan(eta)):
+            warn(
+                f"Some predictions are outside the range of a {fit.family.name} mean: the "
+                f"{fit.link.name} link does not extend so far from the data."
+            )
+    if interval is None:
+        return pd.Series(mean, new.frame.index, name="fit")
+
+    se = np.linalg.norm(new.X @ covariance_root(fit, vcov), axis=1)
+    if scale == "response" and fit._is_logged:  # the mean depends on the estimated variance too
+        se = np.sqrt(se**2 + fit.dispersion**2 / (2 * fit.df_resid))
+    ends = eta + np.multiply.outer([-1, 1], critical_value(level, fit._t_df) * se)
+    if scale == "response":
+        with np.errstate(all="ignore"):
+            se = se * np.abs(mean if fit._is_logged else fit.link.dmu_deta(eta))
+            ends = np.sort(fit._mean(_within_limits(fit, eta, ends)), axis=0)
+    return pd.DataFrame(
+        {"fit": mean, "se": se, "lower": ends[0], "upper": ends[1]}, new.frame.index
+    )
+
+
+def prediction_interval(
+    fit: Estimates, new: NewRows, weights: Array, level: float, count: int, seed: Seed
+) -> pd.DataFrame:
+    """Where a new response will fall: refit to simulated data, then draw from each refit."""
+    critical_value(level)
+    rng = np.random.default_rng(seed)
+    refits = replicate(fit, simulate(fit, count, rng))
+    good = ~refits.failed.to_numpy()
+    if not good.any():
+        raise GLMError("No simulated response could be refitted. Simplify the model.")
+    # If a refit's dispersion is too small by some factor, ours may be too. Scaling up by that
+    # factor is what turns the normal distribution into Student's t.
+    factor = fit.dispersion / refits.dispersion.to_numpy()[good, None]
+    beta = fit._solution.beta
+    errors = (refits.coef.to_numpy()[good][:, fit._solution.kept] - beta) * np.sqrt(factor)
+    family = fit.family
+    if fit.theta_se is not None:
+        thetas: Any = np.minimum(refits.theta.to_numpy()[good, None], 1e8)
+        family = families.negative_binomial(thetas)
+
+    centre = new.X @ beta + new.offset
+    table = np.full((len(centre), 3), np.nan)
+    with np.errstate(all="ignore"):
+        possible = np.flatnonzero(Point(fit._problem, centre).in_range())
+        for part in np.array_split(possible, len(possible) // 500 + 1) if possible.size else []:
+            eta = centre[part] + errors @ new.X[part].T
+            eta = np.where(Point(fit._problem, eta).in_range(), eta, centre[part])
+            y = draw(family, fit.link.mu(eta), fit.dispersion * factor, weights[part], rng)
+            y = np.exp(y) if fit._is_logged else y
+            ends = np.quantile(y, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
+            table[part] = np.column_stack([y.std(axis=0), *ends])
+    result = pd.DataFrame(table, new.frame.index, ["se", "lower", "upper"])
+    result.insert(0, "fit", predict(fit, new, "response", None, level, None).to_numpy())
+    return result
+
+
+def new_weights(fit: Estimates, new: NewRows, weights: Any, fitted_weights: Any) -> Array:
+    """The weights, or numbers of trials, of the responses to come."""
+    if weights is None:
+        if np.all(fit._problem.weights == 1):
+            weights = 1
+        elif isinstance(fitted_weights, str) and fit._sample.response.trials is None:
+            weights = fitted_weights
+        else:
+            raise GLMError(
+                "The spread of a new response depends on its weight, or its number of trials. "
+                "Pass predict(new, interval='prediction', weights=...)."
+            )
+    values = rows.numbers_per_row(weights, new.frame, "`weights`")
+    bad = ~(np.isfinite(values) & (values > 0))
+    rows.refuse_rows(bad, new.frame.index, values, "`weights` must be positive", "Correct them.")
+    return values
+
+
+def _within_limits(fit: Estimates, eta: Array, ends: Array) -> Array:
+    """Stop an interval for eta at the edge of the means, or at the pole of the inverse link."""
+    ends = np.clip(ends, *eta_limits(fit._problem))
+    if fit.link.name == "inverse":
+        ends = np.where(ends * eta > 0, ends, 0.0 * eta)
+    return ends
+
+
+def _matrix_rows(fit: Estimates, new: Any) -> tuple[pd.DataFrame, Array]:
+    names = fit._sample.names
+    if isinstance(new, pd.DataFrame) and set(names) <= set(map(str, new.columns)):
+        new = rows.as_frame(new, "new")[names]
+    X = np.atleast_1d(as_floats(new, "The new rows"))
+    if X.ndim == 1:
+        X = X[:, None] if len(names) == 1 else X[None, :]
+    if X.ndim != 2 or X.shape[1] != len(names):
+        raise GLMError(f"The new rows have shape {X.shape}. Give the {len(names)} columns of X.")
+    return pd.DataFrame(index=new.index if isinstance(new, pd.DataFrame) else range(len(X))), X
+
+
+def _estimable(fit: Estimates, X: Array) -> Array:
+    """Drop the aliased columns. A row that breaks their dependence has no prediction."""
+    kept = fit._solution.kept
+    if kept.all():
+        return X
+    old, lengths = fit._problem.X, np.linalg.norm(fit._solution.X, axis=0)
+    relation = np.linalg.lstsq(fit._solution.X / lengths, old[:, ~kept])[0] / lengths[:, None]
+    size = np.abs(X[:, kept]) @ np.abs(relation) + np.abs(old[:, ~kept]).max(axis=0)
+    broken = np.any(np.abs(X[:, ~kept] - X[:, kept] @ relation) > 1e-7 * size, axis=1)
+    if broken.any():
+        aliased = listing(fit.aliased.index[~kept])
+        warn(f"{broken.sum():,} predictions are NaN: they need {aliased}, which is aliased.")
+    return np.where(broken[:, None], np.nan, X[:, kept])

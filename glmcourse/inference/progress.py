@@ -1,0 +1,13 @@
+"""A progress bar that appears only once the work has proved to be long."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from tqdm import tqdm
+
+Item = TypeVar("Item")
+
+
+def progress(items: Iterable[Item], doing: str) -> Iterable[Item]:
+    """Set the environment variable TQDM_DISABLE=1 to switch it off."""
+    return tqdm(items, desc=doing, delay=3, leave=False)
