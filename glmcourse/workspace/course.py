@@ -10,7 +10,7 @@ from traitlets.config import Config, PyFileConfigLoader
 
 from glmcourse import material
 from glmcourse.errors import GLMError
-from glmcourse.workspace import folders, settings
+from glmcourse.workspace import environment, folders, settings
 from glmcourse.workspace.folders import NBGRADER_CONFIG, STATE
 from glmcourse.workspace.manifest import Manifest, write_whole
 from glmcourse.workspace.release import student_version
@@ -40,6 +40,7 @@ def teach(
     _require_usable(folder, exchange, course_id)
     masters = _masters(folder, solutions)
     manifest = Manifest(folder)
+    environment.activate()
 
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # on a shared machine, keys stay private
     (folder / "solutions").mkdir(exist_ok=True)

@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-import sysconfig
 from pathlib import Path
 
 import nbformat
@@ -11,7 +10,7 @@ from ipykernel.kernelspec import get_kernel_dict
 from jupyterlab.labapp import LabApp
 from nbformat.sign import NotebookNotary
 
-from glmcourse.workspace import folders, student
+from glmcourse.workspace import environment, folders, student
 from glmcourse.workspace.manifest import write_whole
 
 WELCOME = "notebooks/00_welcome.ipynb"
@@ -21,9 +20,9 @@ def launch(folder: Path, options: list[str]) -> None:
     """Run JupyterLab in this process until it is stopped."""
     overrides = folder / folders.STATE / "jupyter"
     _write_overrides(overrides, folder)
-    _put_first("JUPYTER_PATH", str(overrides))
-    _put_first("JUPYTER_CONFIG_PATH", str(overrides))
-    _put_first("PATH", sysconfig.get_path("scripts"))  # `glmcourse` in JupyterLab's terminals
+    environment.put_first("JUPYTER_PATH", str(overrides))
+    environment.put_first("JUPYTER_CONFIG_PATH", str(overrides))
+    environment.activate()
     _trust_shipped_notebooks(folder)
     os.chdir(folder)  # nbgrader looks for its settings in the working directory
     LabApp.launch_instance(argv=command_line(folder, options))
@@ -65,10 +64,6 @@ def _write_overrides(overrides: Path, folder: Path) -> None:
     }
     for name, content in files.items():
         write_whole(overrides / name, json.dumps(content, indent=1).encode())
-
-
-def _put_first(variable: str, path: str) -> None:
-    os.environ[variable] = os.pathsep.join(filter(None, [path, os.environ.get(variable)]))
 
 
 def _trust_shipped_notebooks(folder: Path) -> None:
