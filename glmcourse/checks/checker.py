@@ -1,0 +1,85 @@
+"""The `check` of an assignment's notebook."""
+
+import os
+import sys
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from IPython.core.getipython import get_ipython
+from IPython.display import clear_output
+
+from glmcourse.checks import feedback, probe
+from glmcourse.checks.loading import OWN_FILE, load_questions
+from glmcourse.checks.question import VISIBLE, Record
+from glmcourse.checks.verdict import Verdict
+from glmcourse.errors import GLMError, require_choice
+
+HIDDEN = "hidden"  # the seed under stock nbgrader; `glmcourse grade` uses the course's secret
+
+
+class CheckFailed(AssertionError):
+    """Tells nbgrader that an answer failed. IPython shows its message, and no traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return str(self).splitlines()
+
+
+class Checker:
+    """Checks the answers to an assignment: `check = Checker("03_poisson")`, then `check("id")`.
+
+    The questions are those shipped under that name, and any in a `questions.py` in the working
+    folder, which for a notebook is its own.
+    """
+
+    def __init__(self, assignment: str) -> None:
+        self._questions = load_questions(assignment, Path.cwd())
+        if not self._questions:
+            raise GLMError(
+                f"There are no questions for {assignment!r}: none come with glmcourse, and "
+                f"{Path.cwd()} has no {OWN_FILE}. Keep that file beside the notebook."
+            )
+
+    def __call__(self, question: str) -> float | None:
+        """Try the variable of this name on the visible inputs, and show the feedback."""
+        verdict = self._mark(question, VISIBLE, None)
+        under = os.environ.get("NBGRADER_EXECUTION")
+        if under == "validate" and verdict.status not in ("correct", "recorded"):
+            raise CheckFailed(verdict.text())
+        feedback.show(verdict)
+        # Raising would stop Run All, and would keep `hidden` from giving partial credit. The
+        # number counts only in a test cell that has no hidden check.
+        if under == "autograde" and verdict.status != "correct":
+            return float(verdict.points)
+        return None
+
+    def hidden(
+        self,
+        question: str,
+        *,
+        key: str | Sequence[str] | None = None,
+        hints: Mapping[str, str] | None = None,
+    ) -> float | None:
+        """Mark the answer on other inputs, for nbgrader. It must be the last line of its cell.
+
+        A concept question needs its `key`, and may have `hints` for its wrong letters.
+        """
+        known = None if key is None else {"key": key, "hints": hints or {}}
+        verdict = self._mark(question, HIDDEN, known)
+        if verdict.status == "recorded":
+            raise GLMError(f'Give the key: check.hidden("{question}", key="a").')
+        if get_ipython() is not None:
+            clear_output()  # nbgrader would take its mark from an earlier number or warning
+        if verdict.points == 0:
+            raise CheckFailed(verdict.text())
+        feedback.show(verdict)
+        return None if verdict.status == "correct" else float(verdict.points)
+
+    def _mark(self, name: str, seed: int | str, key: Record | None) -> Verdict:
+        require_choice("question", name, self._questions)
+        caller = sys._getframe(2)
+        namespace: Mapping[str, Any] = ChainMap(dict(caller.f_locals), caller.f_globals)
+        question = self._questions[name]
+        request = question.request(seed)
+        return question.judge(request, probe.observe(request, namespace), key)

@@ -1,0 +1,79 @@
+"""Watch a student's function run: which library routines it calls, and for how long."""
+
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from types import CodeType, FrameType
+from typing import Any
+
+_NOT_ROUTINES = ("__getattr__", "__dir__", "<module>")
+_ALWAYS_ALLOWED = tuple(
+    f"glmcourse.{name}." for name in ("catalog", "reading", "errors", "material", "checks.watch")
+)
+
+
+class OutOfTime(BaseException):
+    """Not an `Exception`, so that a loop with `except Exception` is stopped too."""
+
+
+class Watch:
+    """Notes the first forbidden call. It sees the code that runs, so an alias hides nothing.
+
+    `forbid` holds modules, such as "scipy.optimize", and functions or methods with their
+    package, such as "glmcourse.lr_test".
+    """
+
+    def __init__(self, forbid: Sequence[str], seconds: float) -> None:
+        self.forbid = forbid
+        self.called = ""
+        self._deadline = time.thread_time() + seconds
+        self._events = 0
+        self._names: dict[CodeType, str] = {}
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        before = sys.getprofile()
+        sys.setprofile(self._on_event)
+        try:
+            yield
+        finally:
+            sys.setprofile(before)
+
+    def _on_event(self, frame: FrameType, event: str, argument: Any) -> None:
+        self._events += 1
+        if self._events % 512 == 0 and time.thread_time() > self._deadline:
+            raise OutOfTime
+        if event != "call" or self.called:
+            return
+        name = self._names.get(frame.f_code)
+        if name is None:
+            name = self._names[frame.f_code] = self._forbidden_name(frame)
+        if name and _is_students_call(frame):
+            self.called = name
+
+    def _forbidden_name(self, frame: FrameType) -> str:
+        module, function = _module(frame), frame.f_code.co_name
+        if function in _NOT_ROUTINES or f"{module}.".startswith(_ALWAYS_ALLOWED):
+            return ""
+        package = module.partition(".")[0]
+        for banned in self.forbid:
+            named = banned.startswith(f"{package}.") and banned.endswith(f".{function}")
+            if named or f"{module}.".startswith(f"{banned}."):
+                routine = frame.f_code.co_qualname.removesuffix(".__init__")
+                return banned if named or routine.startswith("_") else f"{package}.{routine}"
+        return ""
+
+
+def _module(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", ""))
+
+
+def _is_students_call(frame: FrameType) -> bool:
+    """False for what an import runs, and for what a permitted routine of ours calls itself."""
+    caller = frame.f_back
+    while caller is not None and _module(caller) != "glmcourse.checks.calling":
+        if _module(caller).startswith(("glmcourse.", "importlib.", "_frozen_importlib")):
+            return False
+        caller = caller.f_back
+    return True
