@@ -6,6 +6,7 @@ from pathlib import Path
 # Two test workers share the cores, and one thread gives the same digits on every run.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+os.environ["TQDM_DISABLE"] = "1"  # on a slow machine, a progress bar would be new output to nbval
 
 ROOT = Path(__file__).parent
 COLLECTED = {"tests": "test_*.py", "notebooks": "*.ipynb", "solutions": "*.ipynb"}

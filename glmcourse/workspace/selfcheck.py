@@ -121,8 +121,8 @@ def _results(cell: NotebookNode, outcome: Outcome) -> list[Result]:
     found = {}
     for shown in outcome.shown:
         if verdict := shown["metadata"].get("glmcourse"):
-            fields = [verdict[name] for name in ("question", "points", "max_points", "status")]
-            found[verdict["question"]] = Result(*fields, shown["data"].get("text/plain", ""))
+            fields = {key: verdict[key] for key in ("question", "points", "max_points", "status")}
+            found[verdict["question"]] = Result(**fields, advice=shown["data"]["text/plain"])
     if found or not _is_test(cell):
         return list(found.values())
     if "checksum" in _marks(cell) and _marks(cell)["checksum"] != compute_checksum(cell):

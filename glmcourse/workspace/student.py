@@ -1,5 +1,6 @@
 """A student's workspace: their own copy of the lessons, exercises and data."""
 
+import sys
 from pathlib import Path
 
 from glmcourse.errors import GLMError, listing, require_choice
@@ -43,6 +44,8 @@ def _join_class(manifest: Manifest, exchange: Path, course_id: str | None) -> No
 
 
 def _choose_course(exchange: Path, course_id: str | None) -> str:
+    if sys.platform == "win32":
+        raise GLMError("nbgrader's exchange does not work on Windows. Hand in the .ipynb file.")
     if not exchange.is_dir():
         raise GLMError(f"There is no exchange at {exchange}. Ask your instructor for its path.")
     courses = sorted(path.parent.name for path in exchange.glob("*/outbound"))

@@ -3,6 +3,13 @@ import pytest
 from glmcourse import material
 from glmcourse.cli import main
 from tests.support import notebooks
+from tests.support.commands import private_environment
+
+
+@pytest.fixture(autouse=True)
+def private_jupyter(tmp_path, monkeypatch):
+    for variable, value in private_environment(tmp_path).items():
+        monkeypatch.setenv(variable, value)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import nbformat
 import pytest
 
 from tests.support import notebooks
-from tests.support.commands import ROOT, private_environment
+from tests.support.commands import ROOT
 from tests.support.notebooks import check_cell
 
 NAME = "03_poisson"
@@ -12,12 +12,6 @@ import signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 while True: print("x" * 100)
 """
-
-
-@pytest.fixture(autouse=True)
-def private_jupyter(tmp_path, monkeypatch):
-    for variable, value in private_environment(tmp_path).items():
-        monkeypatch.setenv(variable, value)
 
 
 @pytest.fixture

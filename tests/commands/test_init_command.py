@@ -1,4 +1,5 @@
 import json
+import sys
 
 import nbformat
 import pytest
@@ -17,6 +18,8 @@ def work(tmp_path, release, glmcourse):
 
 @pytest.fixture
 def exchange(tmp_path):
+    if sys.platform == "win32":
+        pytest.skip("nbgrader has no exchange on Windows")
     (tmp_path / "l'échange/stats/outbound").mkdir(parents=True)
     return tmp_path / "l'échange"
 

@@ -1,20 +1,17 @@
 """The assignments under nbgrader as it comes, with none of our grader."""
 
 import shutil
-import sys
+from contextlib import chdir
 
 import pytest
 from nbgrader.api import Gradebook
-from nbgrader.converters import Autograde
-from nbgrader.coursedir import CourseDirectory
 
 from glmcourse.workspace import student
-from glmcourse.workspace.course import load_config, teach
+from glmcourse.workspace.course import teach
 from glmcourse.workspace.folders import assignments_in
 from tests.support import notebooks
-from tests.support.commands import ROOT, private_environment, run
+from tests.support.commands import ROOT, nbgrader
 
-NBGRADER = (sys.executable, "-m", "nbgrader")
 POISSON = "03_poisson"
 
 
@@ -23,6 +20,11 @@ def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("nbgrader") / "cours d'été"
     teach(folder, ROOT / "solutions")
     return folder
+
+
+def run_in(folder, *arguments):
+    with chdir(folder):
+        nbgrader(*arguments)
 
 
 def master(course, name):
@@ -44,21 +46,18 @@ def assert_all_and_nothing(course, name):
 
 
 def test_release_fetch_submit_collect_autograde_and_feedback(course, tmp_path):
-    def nbgrader(folder, *arguments):
-        return run(*NBGRADER, *arguments, cwd=folder, env=private_environment(tmp_path))
-
-    nbgrader(course, "release_assignment", POISSON)
+    run_in(course, "release_assignment", POISSON)
     work = tmp_path / "student"
     student.init(work, exchange=course / "exchange")
-    nbgrader(work, "fetch_assignment", POISSON)
-    nbgrader(work, "submit", POISSON, "--student=blank")
+    run_in(work, "fetch_assignment", POISSON)
+    run_in(work, "submit", POISSON, "--student=blank")
     notebooks.solve(work / "exercises" / POISSON / f"{POISSON}.ipynb", master(course, POISSON))
-    nbgrader(work, "submit", POISSON, "--student=solved")
-    nbgrader(course, "collect", POISSON)
-    nbgrader(course, "autograde", POISSON)
+    run_in(work, "submit", POISSON, "--student=solved")
+    run_in(course, "collect", POISSON)
+    run_in(course, "autograde", POISSON)
     assert_all_and_nothing(course, POISSON)
 
-    nbgrader(course, "generate_feedback", POISSON)
+    run_in(course, "generate_feedback", POISSON)
     total = sum(scores(course, POISSON, "solved").values())
     for who, score in (("solved", total), ("blank", 0.0)):
         page = course / "feedback" / who / POISSON / f"{POISSON}.html"
@@ -66,14 +65,9 @@ def test_release_fetch_submit_collect_autograde_and_feedback(course, tmp_path):
 
 
 @pytest.mark.parametrize("name", [x for x in assignments_in(ROOT / "solutions") if x != POISSON])
-def test_solved_gets_every_point_and_blank_none(course, name, tmp_path, monkeypatch):
-    for variable, value in private_environment(tmp_path).items():
-        monkeypatch.setenv(variable, value)
+def test_solved_gets_every_point_and_blank_none(course, name):
     for who in ("solved", "blank"):
         shutil.copytree(course / "exercises" / name, course / "submitted" / who / name)
     notebooks.solve(course / "submitted/solved" / name / f"{name}.ipynb", master(course, name))
-    config = load_config(course)
-    config.CourseDirectory.assignment_id = name
-    config.Execute.shutdown_kernel = "immediate"  # only saves time
-    Autograde(coursedir=CourseDirectory(config=config), config=config).start()
+    run_in(course, "autograde", name, "--Execute.shutdown_kernel=immediate")  # only saves time
     assert_all_and_nothing(course, name)

@@ -41,6 +41,19 @@ def run(*command, cwd=None, env=None, expect=0):
     return done.stdout
 
 
+def nbgrader(*arguments):
+    """nbgrader's command line, in this process: a new one would spend 3 s on imports."""
+    from nbgrader.apps.nbgraderapp import NbGraderApp
+
+    app, search_path, hook = NbGraderApp.instance(), list(sys.path), sys.excepthook
+    try:
+        app.initialize([str(each) for each in arguments])
+        app.start()
+    finally:
+        app.reset()
+        sys.path[:], sys.excepthook = search_path, hook
+
+
 @dataclass
 class Lab:
     """A running JupyterLab."""
@@ -70,6 +83,7 @@ def running_lab(folder, home, *arguments, command=(sys.executable, "-m", "glmcou
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     line = [*command, "lab", folder, *arguments, "--", "--no-browser", f"--port={port}"]
+    line.append("--LabApp.expose_app_in_browser=True")  # `jupyterapp`, for tests to drive
     Path(home).mkdir(parents=True, exist_ok=True)
     log = Path(home, "lab.log")
     with log.open("wb") as output:
