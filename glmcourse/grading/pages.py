@@ -1,0 +1,118 @@
+"""The pages: feedback for each student, and a report on the class. Both work offline."""
+
+import math
+import os
+import statistics
+from collections import Counter
+from pathlib import Path
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from glmcourse.grading.files import digest
+from glmcourse.grading.gradebook import Standing
+from glmcourse.grading.intake import Delivery
+from glmcourse.grading.master import Assignment
+from glmcourse.grading.record import Record, Row, number
+from glmcourse.grading.roster import Person
+from glmcourse.grading.store import Store, write
+
+_pages = Environment(
+    loader=PackageLoader("glmcourse.grading"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_pages.filters["number"] = number
+
+
+def write_feedback(
+    store: Store,
+    assignment: Assignment,
+    person: Person,
+    delivery: Delivery,
+    record: Record,
+    standing: Standing,
+) -> None:
+    """Write the page where `nbgrader release_feedback` looks for it."""
+    folder = store.feedback(person.id)
+    for master in assignment.masters:
+        marks = record.marks.get(master.name, {})
+        questions = [
+            (assignment.column(master, slot), slot, marks.get(slot.grade_id))
+            for slot in master.graded
+        ]
+        page = _pages.get_template("feedback.html").render(
+            title=store.assignment,
+            person=person,
+            row=standing.row,
+            standing=standing,
+            questions=questions,
+            max_score=assignment.max_score,
+        )
+        write(folder / f"{master.name}.html", page)
+    # nbgrader stops at a student who lacks these, as those do who did not use its exchange.
+    unguessable = digest({}, store.secret(), store.assignment, person.id).encode()
+    receipts = {"timestamp.txt": b"", "submission_secret.txt": unguessable} | delivery.receipts
+    for name, content in receipts.items():
+        write(folder / name, content)
+
+
+def histogram(scores: list[float], most: float) -> list[tuple[str, int]]:
+    """Counts in tenths of the maximum; the top one includes full marks and extra credit.
+
+    >>> [count for _, count in histogram([0, 0.9, 3, 10, 11], 10)]
+    [2, 0, 0, 1, 0, 0, 0, 0, 0, 2]
+    """
+    tenths = Counter(min(max(math.floor(10 * s / (most or 1) + 1e-9), 0), 9) for s in scores)
+    return [(f"{10 * n}–{10 * n + 9 + (n == 9)}", tenths[n]) for n in range(10)]
+
+
+def write_report(store: Store, assignment: Assignment, rows: list[Row], notices: list[str]) -> Path:
+    marked = [row for row in rows if row.score is not None]
+    scores = [row.score for row in rows if row.score is not None]
+
+    questions = []
+    for column, slot in assignment.columns.items():
+        points = [p for row in marked if (p := row.points.get(column)) is not None]
+        waiting = sum(column in row.to_mark for row in marked)
+        if slot.points and points and not waiting:  # else only the blank ones are in
+            share = statistics.mean(points) / slot.points
+            full = sum(each >= slot.points for each in points)
+            blank = sum(column in row.unanswered for row in marked)
+            questions.append((share, column, slot.title, full, blank))
+
+    mistakes = Counter((column, m[0]) for row in marked for column, m in row.mistakes.items())
+    hints = {(column, m[0]): m[1] for row in marked for column, m in row.mistakes.items()}
+    waiting_in = Counter(column for row in marked for column in row.to_mark)
+
+    def link(student: str) -> str:
+        page = store.feedback(student) / f"{assignment.masters[0].name}.html"
+        return quote(os.fsencode(Path(os.path.relpath(page, store.grades)).as_posix()))
+
+    path = store.grades / f"{store.assignment}_report.html"
+    page = _pages.get_template("report.html").render(
+        title=store.assignment,
+        rows=rows,
+        notices=notices,
+        marked=marked,
+        max_score=assignment.max_score,
+        mean=statistics.mean(scores) if scores else None,
+        median=statistics.median(scores) if scores else None,
+        bars=histogram(scores, assignment.max_score),
+        questions=sorted(questions),
+        mistakes=[(key[0], hints[key], count) for key, count in mistakes.most_common(12)],
+        waiting=[
+            (slot.title, master.rubric(slot), count)
+            for master in assignment.masters
+            for slot in master.graded
+            if (count := waiting_in[assignment.column(master, slot)])
+        ],
+        failed=[row for row in rows if row.status == "failed" and row.submitted],
+        missing=[row for row in rows if not row.submitted],
+        doubtful=[row for row in marked if row.doubts],
+        link=link,
+    )
+    write(path, page)
+    return path

@@ -1,0 +1,132 @@
+"""The course folder: nbgrader's settings and paths, and the few files that the grader adds."""
+
+import contextlib
+import json
+import os
+import secrets
+import sqlite3
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from nbgrader.api import Gradebook
+from nbgrader.coursedir import CourseDirectory
+from traitlets.config.loader import PyFileConfigLoader
+
+from glmcourse.errors import GLMError, suggest
+
+FORMAT = 1  # of the JSON files under .glmcourse/
+
+
+class Store:
+    """Where everything about one assignment of one course is kept."""
+
+    def __init__(self, course: Path, assignment: str) -> None:
+        self.root = course.resolve()
+        self.assignment = assignment
+        if not (self.root / "nbgrader_config.py").is_file():
+            raise GLMError(
+                f"{course} is not a course folder: it has no nbgrader_config.py. "
+                "Name the course with --course, or make one with `glmcourse teach`."
+            )
+        with contextlib.chdir(self.root):  # nbgrader reads relative paths from here
+            try:
+                self.config = PyFileConfigLoader("nbgrader_config.py", ".").load_config()
+            except Exception as error:
+                raise GLMError(f"nbgrader_config.py cannot be read: {error}") from error
+            self.layout = CourseDirectory(config=self.config)
+            self.root = Path(self.layout.root)
+            self._db_url = self.layout.db_url
+
+        self.source = self._path(self.layout.source_directory, ".")
+        self.assignments = sorted(each.name for each in self.source.parent.glob("*/"))
+        if assignment not in self.assignments:
+            known = suggest(assignment, self.assignments) if self.assignments else ""
+            raise GLMError(
+                f"There is no assignment {assignment!r} in {self.source.parent}. {known}"
+            )
+        self.private = self.root / ".glmcourse"
+        self.grades = self.root / "grades"
+
+    def _path(self, step: str, student: str) -> Path:
+        return Path(self.layout.format_path(step, student, self.assignment))
+
+    def submitted(self, student: str) -> Path:
+        return self._path(self.layout.submitted_directory, student)
+
+    def autograded(self, student: str) -> Path:
+        return self._path(self.layout.autograded_directory, student)
+
+    def feedback(self, student: str) -> Path:
+        return self._path(self.layout.feedback_directory, student)
+
+    def state(self, kind: str, student: str) -> Path:
+        """The grader's own file about a student: `intake` or `results`."""
+        return self.private / kind / self.assignment / f"{student}.json"
+
+    def submitters(self) -> list[str]:
+        """The students who have a folder for this assignment among the submissions."""
+        parts = self.submitted("*").parts
+        at = parts.index("*")
+        folders = Path(*parts[:at]).glob("*/")
+        names = (each.name for each in folders if not each.name.startswith("."))
+        return sorted(name for name in names if self.submitted(name).is_dir())
+
+    def gradebook(self) -> Gradebook:
+        return Gradebook(self._db_url, self.layout.course_id or "default_course")
+
+    def secret(self) -> str:
+        """The course's secret, from which hidden inputs are drawn. Made on first use."""
+        path = self.private / "secret"
+        if not path.is_file():
+            write(path, secrets.token_hex(32) + "\n", mode=0o600)
+        secret = path.read_text(encoding="utf-8").strip()
+        if not secret:
+            raise GLMError(f"{path} is empty. Restore it, or delete it to draw new hidden inputs.")
+        return secret
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep a second run out. SQLite's lock works everywhere, and ends with the process."""
+        self.private.mkdir(exist_ok=True)
+        with contextlib.closing(sqlite3.connect(self.private / "lock", timeout=0)) as lock:
+            try:
+                lock.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as error:
+                raise GLMError(
+                    "Another `glmcourse grade` is at work on this course. Wait for it to end."
+                ) from error
+            yield
+
+
+def write(path: Path, content: str | bytes, mode: int = 0o666) -> None:
+    """Replace a file in one step, so that a killed run leaves the old one or the new one."""
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    if path.is_file() and path.read_bytes() == data:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        file.write(data)
+    try:
+        if os.name == "nt" and path.exists():
+            path.chmod(stat.S_IWRITE)  # nbgrader leaves its files read-only
+        draft.replace(path)
+    except PermissionError as error:
+        raise GLMError(f"{path} cannot be replaced. Close it, and run again.") from error
+
+
+def save_state(path: Path, state: dict[str, Any]) -> None:
+    write(path, json.dumps({"format": FORMAT, **state}, indent=1))
+
+
+def load_state(path: Path) -> dict[str, Any] | None:
+    """What `save_state` wrote, or None if it is absent or damaged."""
+    try:
+        state = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    if state.pop("format", FORMAT) > FORMAT:
+        raise GLMError(f"{path} was written by a later glmcourse. Upgrade glmcourse.")
+    return state
