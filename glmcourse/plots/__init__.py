@@ -1,0 +1,32 @@
+"""Plots of fits and tables, in one style that is safe for colour-blind readers.
+
+A plot of one panel takes `ax=` and returns the Axes; `diagnostics` returns the Figure.
+"""
+
+from glmcourse.plots.checking import diagnostics, influence, qq, residuals
+from glmcourse.plots.curves import fitted_curve
+from glmcourse.plots.display import show
+from glmcourse.plots.explorer import explore
+from glmcourse.plots.forest import coefficients
+from glmcourse.plots.likelihood import path, profile
+from glmcourse.plots.spread import mean_variance, rootogram
+from glmcourse.plots.style import COLORS, use_style
+from glmcourse.plots.tiles import mosaic
+
+__all__ = [
+    "COLORS",
+    "coefficients",
+    "diagnostics",
+    "explore",
+    "fitted_curve",
+    "influence",
+    "mean_variance",
+    "mosaic",
+    "path",
+    "profile",
+    "qq",
+    "residuals",
+    "rootogram",
+    "show",
+    "use_style",
+]
