@@ -112,7 +112,7 @@ def split(answer: Any, parts: list[str] | None) -> list[Any] | None:
 def describe(result: Any) -> dict[str, Any]:
     """One result of a function: its shape, values and labels, or else the name of its type.
 
-    >>> describe([[1], [2]]), describe(len)
+    >>> describe(np.array([[1], [2]])), describe(len)
     ({'shape': [2, 1], 'values': [1.0, 2.0]}, {'type': 'builtin_function_or_method'})
     """
     if result is None or result is ...:

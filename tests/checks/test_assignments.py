@@ -1,0 +1,195 @@
+"""The proof that each assignment is fair. Select one with `-k 03_poisson`.
+
+GLMCOURSE_SEEDS=50 tries the solutions, alternatives and mistakes on more inputs.
+"""
+
+import os
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from glmcourse.checks import Derivation, Function, wire
+from glmcourse.checks.checker import HIDDEN
+from glmcourse.checks.loading import read_test_cell
+from tests.checks.masters import ASSIGNMENTS, ROOT, mark, master, meta, read_cells, run
+
+MORE_SEEDS = range(1, 1 + int(os.environ.get("GLMCOURSE_SEEDS", "0")))
+SEEDS = [0, HIDDEN, *MORE_SEEDS]
+OTHER_SEEDS = ["a course's secret", 2**200]
+COMPUTED = ("derivation", "implementation", "analysis")
+CASE_STUDY = "12_case_study"
+
+each_assignment = pytest.mark.parametrize("name", ASSIGNMENTS)
+
+
+def released(name):
+    return read_cells(ROOT / "exercises" / name / f"{name}.ipynb")
+
+
+def failures(verdicts):
+    return {verdict.text() for verdict in verdicts if verdict.status != "correct"}
+
+
+def inputs(request):
+    return request.get("cases") or request["points"]
+
+
+@each_assignment
+def test_the_solution_gets_every_point(name):
+    solved = master(name)
+    assert not failures(
+        mark(question, solved.answers[id], seed, solved.keys[id])
+        for id, question in solved.questions.items()
+        for seed in SEEDS + OTHER_SEEDS
+    )
+    for id, answer in solved.answers.items():
+        assert solved.namespace[id] is answer, f"a later cell overwrites {id}"
+
+
+@each_assignment
+def test_the_blank_runs_and_is_not_answered_yet(name):
+    questions, statuses = master(name).questions, {}
+    for cell, namespace in run(released(name), ROOT / "exercises" / name):
+        if found := read_test_cell(cell.source):
+            statuses[found[0]] = mark(questions[found[0]], namespace.get(found[0])).status
+    assert statuses == dict.fromkeys(questions, "unanswered")
+
+
+@each_assignment
+def test_other_right_answers_are_accepted(name):
+    solved = master(name)
+    answers = runpy.run_path(str(Path(__file__).parent / "alternatives" / f"a{name}.py"))
+    needed = {question.id for question in solved.of_kind("derivation", "implementation")}
+    assert not needed - answers.keys(), "these questions have no alternative answer"
+    assert not failures(
+        mark(question, answers[id], seed)
+        for id, question in solved.questions.items()
+        for seed in SEEDS
+        if id in answers
+    )
+
+
+def with_mistake(question, mistake):
+    """The whole answer of a student who makes this mistake and no other."""
+
+    def merged(right, wrong):
+        return right | wrong if isinstance(right, dict) and isinstance(wrong, dict) else wrong
+
+    def function(*args, **kwargs):
+        right = question.answer(*wire.unpack(wire.pack(args)), **kwargs)
+        return merged(right, mistake.answer(*args, **kwargs))
+
+    return function if isinstance(question, Function) else merged(question.answer, mistake.answer)
+
+
+@each_assignment
+def test_each_mistake_is_rejected_with_its_own_hint(name):
+    for question in master(name).of_kind(*COMPUTED):
+        assert question.kind == "analysis" or len(question.mistakes) >= 2, question.id
+        assert len({m.hint for m in question.mistakes}) == len(question.mistakes), question.id
+        for mistake in question.mistakes:
+            for seed in SEEDS:
+                # A listed mistake may be written with the library, as a student's may not.
+                verdict = mark(question, with_mistake(question, mistake), seed, forbid=[])
+                story = f"{mistake.name}, seed {seed}: {verdict.text()}"
+                assert verdict.points < question.points, story
+                assert (verdict.mistake, verdict.hint) == (mistake.name, mistake.hint), story
+
+
+def returning(value):
+    return lambda *args, **kwargs: value
+
+
+@each_assignment
+def test_constants_and_typed_in_numbers_get_nothing(name):
+    for question in master(name).of_kind(*COMPUTED):
+        parts = question.request()["parts"] or []
+        empty = [None, np.nan, np.array([]), [], "", {}]
+        answers = [0, 1, 0.5, True, *empty, *(dict.fromkeys(parts, each) for each in empty)]
+        if isinstance(question, Function):
+            args, kwargs = wire.unpack(question.request()["cases"][0]["inputs"])
+            typed_in = question.answer(*args, **kwargs)
+            answers += [typed_in, dict.fromkeys(parts, 0), dict.fromkeys(parts, 1)]
+            answers = [typed_in, *map(returning, answers)]
+        for answer in answers:
+            for seed in (0, HIDDEN):
+                verdict = mark(question, answer, seed)
+                assert verdict.points == 0, f"a constant earns points. {verdict.text()}"
+
+
+@each_assignment
+def test_hidden_inputs_differ_from_visible_ones(name):
+    for question in master(name).of_kind(*COMPUTED):
+        assert inputs(question.request()) != inputs(question.request(HIDDEN)), question.id
+
+
+@each_assignment
+def test_wrong_choices_lose_points_and_have_hints(name):
+    solved = master(name)
+    for question in solved.of_kind("concept"):
+        key = solved.keys[question.id]
+        assert mark(question, question.options, HIDDEN, key).points == 0
+        for letter in question.options:
+            assert mark(question, letter).status == "recorded"
+            if letter not in key["key"]:
+                verdict = mark(question, letter, HIDDEN, key)
+                assert (verdict.points, verdict.hint) == (0, key["hints"][letter])
+
+
+@each_assignment
+def test_the_notebook_agrees_with_the_definitions(name):
+    solved, stated, tested = master(name), None, []
+    for cell in solved.cells:
+        heading = re.match(r"### Question \d+\. .* \(([\d.]+) points?\)", cell.source)
+        stated = float(heading[1]) if heading else stated
+        assert not cell.get("outputs"), "solutions are stored without outputs"
+        if not meta(cell).get("grade"):
+            continue
+        assert meta(cell)["points"] == stated, meta(cell)["grade_id"]
+        stated = None
+        if cell.cell_type == "code" and not meta(cell)["solution"]:
+            id, _ = read_test_cell(cell.source)
+            assert meta(cell)["grade_id"] == id
+            assert meta(cell)["points"] == solved.questions[id].points
+            assert cell.source.startswith(f'check("{id}")\n### BEGIN HIDDEN TESTS\ncheck.hidden(')
+            tested.append(id)
+    assert sorted(tested) == sorted(solved.questions)
+    total = sum(meta(cell).get("points", 0) for cell in solved.cells)
+    assert f"{total:g} points" in solved.cells[0].source
+
+
+def written(cells):
+    return [cell for cell in cells if meta(cell).get("grade") and meta(cell).get("solution")]
+
+
+@each_assignment
+def test_there_are_enough_questions(name):
+    solved = master(name)
+    assert len(solved.questions) >= (4 if name == CASE_STUDY else 8)
+    assert 1 <= len(written(solved.cells)) <= 2
+    for cell in written(solved.cells):
+        assert "Model answer" in cell.source and "Rubric" in cell.source
+
+
+@each_assignment
+def test_students_are_given_no_key(name):
+    solved = master(name)
+    package = (ROOT / "glmcourse" / "checks").rglob("*.py")
+    student_copy = "\n".join(cell.source for cell in released(name))
+    installed = student_copy + "".join(path.read_text(encoding="utf-8") for path in package)
+    assert "check.hidden" not in student_copy and "SOLUTION" not in student_copy
+    assert {cell.source for cell in written(released(name))} == {"YOUR ANSWER HERE"}
+    for question in solved.of_kind("concept"):
+        for hint in solved.keys[question.id]["hints"].values():
+            assert hint[:60] not in installed
+
+
+def test_the_course_has_enough_questions_in_all():
+    if len(ASSIGNMENTS) < 12:
+        pytest.skip("solutions/ holds only part of the course")
+    questions = [each for name in ASSIGNMENTS for each in master(name).questions.values()]
+    assert len(questions) > 110
+    assert sum(isinstance(question, Derivation) for question in questions) >= 35
