@@ -27,7 +27,9 @@ from glmcourse.inference.robust import sandwich
 from glmcourse.inference.simulation import bootstrap, refit, replicate
 from glmcourse.links import Link
 from glmcourse.model import Fit, fit_matrix, glm
+from glmcourse.notebook import setup_notebook
 from glmcourse.reading import read_table
+from glmcourse.tables import contingency_table
 
 __all__ = [
     "Family",
@@ -38,9 +40,9 @@ __all__ = [
     "anova",
     "bootstrap",
     "compare",
+    "contingency_table",
     "datasets",
     "estimate_dispersion",
-    "explore",
     "f_test",
     "families",
     "fit_matrix",
@@ -62,12 +64,13 @@ __all__ = [
     "sandwich",
     "score_test",
     "separation",
+    "setup_notebook",
     "wald_test",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    """Load the plots and explorers, and so matplotlib, only when they are first used."""
-    if name in ("plots", "explore"):
-        return import_module(f"glmcourse.{name}")
+    """Load the plots, and so matplotlib, only when they are first used."""
+    if name == "plots":
+        return import_module("glmcourse.plots")
     raise AttributeError(f"module 'glmcourse' has no attribute {name!r}")
