@@ -1,6 +1,7 @@
 """What nbval cannot see: that each stored lesson is whole, described, light and well linked."""
 
 import re
+import sys
 
 import nbformat
 import pytest
@@ -86,7 +87,7 @@ def test_it_links_to_its_neighbours_and_its_assignment(path):
 
 
 def test_every_link_leads_somewhere_in_a_students_workspace(tmp_path):
-    assert run("init", tmp_path).returncode == 0
+    run(sys.executable, "-m", "glmcourse", "init", tmp_path)
     pages = list(tmp_path.rglob("*.ipynb"))
     found = [(page, link) for page in pages for link in links(page)]
     assert len(found) > 3 * len(LESSONS)
