@@ -35,6 +35,8 @@ def contingency_table(
     names = [str(name) for name in names]
     if isinstance(data, pd.DataFrame | dict) and (names or count is not None):
         keys, counts = _from_long_frame(as_frame(data), names, count)
+    elif count is not None:
+        raise GLMError("`count` names a column of a long frame. For a cross-table, leave it out.")
     else:
         keys, counts = _from_cross_table(data, names)
     if keys.shape[1] < 2 or keys.columns.has_duplicates:
@@ -178,7 +180,8 @@ class ContingencyTable:
         return pd.DataFrame(columns, index)
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n\n{self._with_totals().to_string(max_rows=60)}"
+        lines = self._with_totals().to_string(max_rows=60).splitlines()
+        return "\n".join([self._title(), "", *map(str.rstrip, lines)])
 
     def _repr_html_(self) -> str:
         # The two classes keep MathJax away from a dollar sign in a name.

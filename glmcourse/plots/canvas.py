@@ -1,5 +1,6 @@
 """What every plot shares: the style, the axes, the dots, and labels that stay plain text."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -23,6 +24,7 @@ from glmcourse.plots.style import COLORS, STYLE
 BLUE, RED = COLORS[:2]
 INK, GREY = "#333333", "#808080"
 GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--", "zorder": 1.5}
+MARKERS = "osD^vPX*"  # series differ in shape as well as in colour
 SEED = 1972
 
 
@@ -82,21 +84,25 @@ def number(value: Any) -> str:
         return str(value).removesuffix(" 00:00:00")
     if not isinstance(value, float | int | np.number) or isinstance(value, bool):
         return str(value)
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{value:,.0f}" if 1e4 <= np.abs(value) < 1e9 else f"{value:.4g}"
 
 
 def color_of(i: int) -> str:
     return COLORS[i % len(COLORS)]
 
 
-def dots(ax: Axes, x: Any, y: Any, among: int | None = None, **options: Any) -> None:
+def dots(ax: Axes, x: Any, y: Any, among: int = 0, strength: float = 1, **options: Any) -> None:
     """A scatter whose dots grow smaller and fainter as there are more of them."""
     n = among or len(x)
-    size, alpha = (
-        np.interp(np.log10(n), [1.3, 4], [34, 5]),
-        np.interp(np.log10(n), [1.3, 4], [0.85, 0.2]),
-    )
-    look = {"s": size, "alpha": alpha, "color": BLUE, "linewidths": 0, "rasterized": n > 2000}
+    size = np.interp(np.log10(n), [1.3, 4], [34, 5])
+    alpha = np.interp(np.log10(n), [1.3, 4], [0.85, 0.2]) * strength
+    look: dict[str, Any] = {
+        "s": size,
+        "alpha": alpha,
+        "color": BLUE,
+        "linewidths": 0,
+        "rasterized": n > 2000,
+    }
     ax.scatter(x, y, **look | options)
 
 
@@ -129,7 +135,10 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
 
 def note(ax: Axes, text: str) -> None:
     """Small print above the axes, on the right, which leaves room for a title."""
-    ax.set_title(text, loc="right", fontsize="small", fontweight="normal", color="#555555")
+    if text:
+        letters = max(20, int(15 * ax.bbox.width / ax.figure.dpi))
+        lines = textwrap.fill(text.replace(" = ", "\0"), letters).replace("\0", " = ")
+        ax.set_title(plain(lines), loc="right", size="small", color="0.35")
 
 
 def response_name(fit: Fit) -> str:

@@ -122,6 +122,7 @@ def influence(fit: Fit, *, names: Any = None, ax: Axes | None = None) -> Axes:
         ax.scatter(h[worst], values[worst], s=34, color=RED, linewidths=0)
         right = 1.15 * h[~np.isnan(values)].max()
         ax.margins(y=0.12)
+        ax.locator_params(axis="x", nbins=5)
         ax.set(xlim=(0, right), ylim=ax.get_ylim())
         _name_points(ax, h[worst], values[worst], [plain(rows[i]) for i in worst])
 
@@ -129,7 +130,7 @@ def influence(fit: Fit, *, names: Any = None, ax: Axes | None = None) -> Axes:
         for distance, line in [(0.5, ":"), (1, "--")]:
             # Cook's distance is r^2 h / (p (1 - h)), solved here for r.
             r = np.sqrt(distance * (fit.nobs - fit.df_resid) * (1 - grid) / grid)
-            if r.min() < np.abs(ax.get_ylim()).max():
+            if r.min() < 0.8 * np.abs(ax.get_ylim()).max():
                 look = GUIDE | {"linestyle": line, "label": f"Cook's distance {distance:g}"}
                 ax.plot([*grid, np.nan, *grid], [*r, np.nan, *-r], **look)
                 ax.legend()
@@ -191,20 +192,20 @@ def _against_column(ax: Axes, column: pd.Series, values: Array) -> None:
 
 
 def _trend(x: Array, y: Array) -> tuple[Array, Array]:
-    """The mean at each x, where x has a few repeated values; otherwise a local linear smooth."""
+    """The mean at each x, where x has a few repeated values; otherwise a local quadratic fit."""
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     means = pd.Series(y).groupby(x).mean()
-    if len(means) <= min(30, len(x) / 4) or len(means) < 4:
+    if len(means) <= min(30, len(x) / 4) or len(means) < 6:
         return means.index.to_numpy(), means.to_numpy()
     step = len(x) // 20_000 + 1
     x, y = x[::step], y[::step]
     grid, trend = np.linspace(x.min(), x.max(), 60), []
-    share = np.interp(np.log10(len(x)), [1.5, 4], [0.9, 0.25])  # of the rows in each window
+    share = np.interp(np.log10(len(x)), [1.5, 4], [1, 0.3])  # of the rows in each window
     for centre in grid:
         gap = (x - centre) / (1.1 * np.quantile(np.abs(x - centre), share) or np.ptp(x))
         root = np.clip(1 - np.abs(gap) ** 3, 0, None) ** 1.5  # the root of the tricube weight
-        trend.append(np.linalg.lstsq(np.column_stack([root, root * gap]), root * y)[0][0])
+        trend.append(np.linalg.lstsq(root[:, None] * gap[:, None] ** [0, 1, 2], root * y)[0][0])
     return grid, np.clip(trend, y.min(), y.max())
 
 
@@ -215,7 +216,7 @@ def _name_points(ax: Axes, x: Array, y: Array, names: list[str]) -> None:
     for i in np.argsort(-up):
         height = min([up[i], *(other - 0.05 for at, other in taken if abs(at - across[i]) < 0.2)])
         taken.append((across[i], height))
-        side = -1 if across[i] > 0.7 else 1
+        side = -1 if across[i] > 0.92 - 0.02 * len(names[i]) else 1
         ax.annotate(
             names[i],
             (x[i], y[i]),

@@ -1,6 +1,6 @@
 """The fitted mean against one predictor, with its band and the data."""
 
-import textwrap
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,9 +18,7 @@ from glmcourse.families import is_binomial
 from glmcourse.inference.prediction import new_rows
 from glmcourse.model import Fit
 from glmcourse.plots import canvas
-from glmcourse.plots.canvas import INK, number, plain
-
-MARKERS = "os^Dv<>P"  # groups differ in shape as well as in colour
+from glmcourse.plots.canvas import INK, MARKERS, number, plain
 
 
 def fitted_curve(
@@ -58,17 +56,19 @@ def fitted_curve(
     stated = [f"{name} = {number(value)}" for name, value in held.items()]
     if offset is not None:
         stated.append(f"offset = {number(offset)}")
-    options = {"interval": interval, "level": level, "vcov": vcov, "offset": offset}
+    options: dict[str, Any] = {"interval": interval, "level": level, "vcov": vcov, "offset": offset}
     if interval == "prediction":
+        options["count"] = 4000
         options["weights"] = _typical(fit.weights) if weights is None else weights
         if options["weights"] != 1:
             what = "trials" if is_binomial(fit.family) else "weight"
             stated.append(f"{what} = {number(options['weights'])}")
 
     levels = _levels(recipe, data, x)
+    size = 40 if interval == "prediction" else 200  # a simulated band is ragged on a fine grid
     curves = groups if by in recipe.predictors() else {None: np.ones(len(data), bool)}
     grids = {
-        group: pd.DataFrame({x: _grid(recipe, data[x][rows], at.get(x))}).assign(
+        group: pd.DataFrame({x: _grid(recipe, data[x][rows], at.get(x), size)}).assign(
             **held, **({} if by is None or group is None else {by: group})
         )
         for group, rows in curves.items()
@@ -88,8 +88,9 @@ def fitted_curve(
             look: dict[str, Any] = {"color": color or canvas.color_of(i), "marker": MARKERS[i]}
             across = place(data[x][rows], i, len(groups))
             if levels is not None:
-                across = across + canvas.jitter(len(across), dodge / 4)
-                look["alpha"] = 0.35
+                look["strength"] = 0.5
+                alone = len(across) <= len(levels)  # then each dot stands just beside its bar
+                across = across + (-0.12 if alone else canvas.jitter(len(across), dodge / 4))
             if is_binomial(fit.family) and fit.weights.nunique() > 1:
                 look["s"] = 8 + 42 * (fit.weights / fit.weights.max()).to_numpy()[rows]
             if points:
@@ -102,7 +103,7 @@ def fitted_curve(
         for i, (group, grid) in enumerate(grids.items()):
             shade = color or (canvas.color_of(i) if len(grids) == len(groups) else INK)
             name = plain(label) if label is not None and group is None else "_curve"
-            marker = None if levels is None else MARKERS[i]
+            marker = "" if levels is None else MARKERS[i]
             _draw(ax, place(grid[x], i, len(grids)), predicted.loc[i], shade, name, marker)
 
         if levels is not None:
@@ -110,29 +111,28 @@ def fitted_curve(
         elif data[x].dtype.kind == "M":
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
         if by is not None or label is not None:
-            ax.legend(title=None if by is None else plain(by))
+            beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+            ax.legend(title=by and plain(by), **({} if levels is None else beside))
         ax.set(xlabel=plain(x), ylabel=plain(y_name))
         said = [f"{100 * level:g}% {interval} interval"] if interval else []
         said += ["at " + ", ".join(stated)] if stated else []
-        canvas.note(ax, plain(textwrap.fill(" ".join(said), 70)))
+        canvas.note(ax, " ".join(said))
     return ax
 
 
-def _draw(
-    ax: Axes, x: Array, predicted: pd.DataFrame, color: str, label: str, marker: str | None
-) -> None:
+def _draw(ax: Axes, x: Array, predicted: pd.DataFrame, color: str, label: str, marker: str) -> None:
     """A curve in a band or, given a marker for the levels of a factor, points on bars."""
-    if marker is None:
+    if not marker:
         ax.plot(x, predicted["fit"], color=color, label=label, zorder=3)
     else:
-        ax.plot(x, predicted["fit"], marker, color=color, mec="white", ms=8, label=label, zorder=3)
+        ax.plot(x, predicted["fit"], marker, color=color, mec=INK, ms=7, label=label, zorder=3)
     if "lower" not in predicted:
         return
     lower, upper = predicted["lower"].to_numpy(), predicted["upper"].to_numpy()
-    if marker is None:
+    if not marker:
         ax.fill_between(x, lower, upper, color=color, alpha=0.18, linewidth=0, zorder=0.9)
     else:
-        ax.vlines(x, lower, upper, color=color, linewidth=2, zorder=2.5)
+        ax.vlines(x, lower, upper, color=INK, linewidth=1.3, zorder=2.5)
 
 
 def _choose_x(recipe: Recipe, data: pd.DataFrame, x: str | None, by: str | None) -> str:
@@ -165,9 +165,13 @@ def _columns(recipe: Recipe, variables: Any) -> list[str]:
     return list(dict.fromkeys(read))
 
 
-def _in_a_factor(recipe: Recipe, name: str) -> bool:
-    factors = [text for text, each in recipe.coding.variables.items() if each.levels]
-    return name in _columns(recipe, factors)
+def _reading(recipe: Recipe, name: Any) -> list[str]:
+    """The variables of the formula that read this column."""
+    return [text for text in recipe.formula.variables if name in _columns(recipe, [text])]
+
+
+def _in_a_factor(recipe: Recipe, name: Any) -> bool:
+    return any(recipe.coding.variables[text].levels for text in _reading(recipe, name))
 
 
 def _levels(recipe: Recipe, data: pd.DataFrame, x: str) -> pd.Index | None:
@@ -177,14 +181,16 @@ def _levels(recipe: Recipe, data: pd.DataFrame, x: str) -> pd.Index | None:
     return factor(data[x]).remove_unused_categories().categories
 
 
-def _grid(recipe: Recipe, column: pd.Series, given: Any) -> Any:
+def _grid(recipe: Recipe, column: pd.Series, given: Any, size: int) -> Any:
     if given is not None:
         return np.ravel(given)
-    if _in_a_factor(recipe, str(column.name)) or column.dtype.kind not in "iufM":
+    if _in_a_factor(recipe, column.name) or column.dtype.kind not in "iufM":
         return column.drop_duplicates().sort_values().array
     if column.dtype.kind == "M":
-        return pd.date_range(column.min(), column.max(), periods=200)
-    return np.linspace(column.min(), column.max(), 200)
+        return pd.date_range(column.min(), column.max(), periods=size)
+    low, high = column.min(), column.max()
+    is_logged = any(re.match(r"log(2|10)?\(", text) for text in _reading(recipe, column.name))
+    return np.geomspace(low, high, size) if is_logged and low > 0 else np.linspace(low, high, size)
 
 
 def _typical(column: pd.Series) -> Any:

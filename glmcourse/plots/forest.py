@@ -13,7 +13,7 @@ from glmcourse.inference import intervals
 from glmcourse.inference.adequacy import separation
 from glmcourse.model import Fit
 from glmcourse.plots import canvas
-from glmcourse.plots.canvas import GUIDE, plain
+from glmcourse.plots.canvas import GUIDE, MARKERS, plain
 
 
 def coefficients(
@@ -42,7 +42,7 @@ def coefficients(
     if names is None:
         names = [name for name in known if name != INTERCEPT] or known
     names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    for name in names or [None]:
+    for name in names or [""]:
         require_choice("coefficient", name, known)
     tables = [
         _limits(fit, ratios, level, method, each).reindex(names)
@@ -60,14 +60,14 @@ def coefficients(
     ends, view = (np.exp(ends), np.exp(view)) if ratios else (ends, view)
 
     height = min(1.4 + len(names) * (0.2 + 0.12 * len(fits)), 20)
-    with canvas.panel(ax, (6.8, height)) as ax:
+    with canvas.panel(ax, (6.4, height)) as ax:
         ax.axvline(1 if ratios else 0, **GUIDE)
         for i, (table, name) in enumerate(zip(tables, legend, strict=True)):
             y = np.arange(len(names)) + (i - (len(fits) - 1) / 2) * 0.6 / len(fits)
             color = canvas.color_of(i)
             lower, upper = table["lower"].to_numpy(), table["upper"].to_numpy()
             ax.hlines(y, np.clip(lower, *ends), np.clip(upper, *ends), color=color, linewidth=2)
-            ax.plot(table["estimate"], y, "osD^v"[i % 5], color=color, ms=6, label=name)
+            ax.plot(table["estimate"], y, MARKERS[i % len(MARKERS)], color=color, ms=6, label=name)
             for end, beyond, head in [
                 (ends[0], lower < view[0], "<"),
                 (ends[1], upper > view[1], ">"),
@@ -87,7 +87,8 @@ def coefficients(
         ax.tick_params(axis="y", length=0)
         ax.grid(False, axis="y")
         if len(fits) > 1 or labels is not None:
-            ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+            across = 3 if max(map(len, legend)) < 20 else 1
+            ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=across, borderaxespad=0)
     return ax
 
 

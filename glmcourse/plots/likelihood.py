@@ -81,18 +81,10 @@ def path(
     reach = 3 * first.se[names].to_numpy() if first.converged else 0.1 * np.abs(best) + 0.1
     low, high = np.fmin(visited.min(0), best - reach), np.fmax(visited.max(0), best + reach)
     low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
-    x, y, drop = _surface(first, pair, low, high)
 
     with canvas.panel(ax) as ax:
-        seen = drop[(low[1] <= y) & (y <= high[1]) & np.isfinite(drop)]
-        heights = np.array([m * 10.0**k for k in range(12) for m in (1, 3)])
-        heights = heights[heights <= max(np.quantile(seen, 0.98) if seen.size else 0, 3)]
-        heights = heights[:: len(heights) // 9 + 1]
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-        shades = [(GREY, alpha) for alpha in np.linspace(0.3, 0.03, len(heights))]
-        ax.contourf(x, y, drop, [-np.inf, *heights], colors=shades)
-        lines = ax.contour(x, y, drop, heights, colors=GREY, linewidths=0.6)
-        ax.clabel(lines, fmt=lambda height: f"\N{MINUS SIGN}{number(height)}", fontsize="x-small")
+        _contours(ax, first, pair, low, high)
         for i, (track, name) in enumerate(zip(tracks, legend, strict=True)):
             color, steps = canvas.color_of(i), f"{len(track) - 1} steps"
             label = f"{name}: {steps}" if len(fits) > 1 or labels else steps
@@ -113,6 +105,21 @@ def path(
 def _require_dispersion(fit: Fit) -> None:
     if not fit.dispersion > 0:
         raise GLMError("The fit is exact, so there is no dispersion to scale by. Drop a term.")
+
+
+def _contours(ax: Axes, fit: Fit, pair: list[int], low: Array, high: Array) -> None:
+    x, y, drop = _surface(fit, pair, low, high)
+    seen = drop[(low[1] <= y) & (y <= high[1]) & np.isfinite(drop)]
+    heights = np.array([m * 10.0**k for k in range(12) for m in (1, 3)])
+    heights = heights[heights <= max(np.quantile(seen, 0.98) if seen.size else 0, 3)]
+    heights = heights[:: len(heights) // 7 + 1]
+    shades = [(GREY, alpha) for alpha in np.linspace(0.3, 0.03, len(heights))]
+    ax.contourf(x, y, drop, [-np.inf, *heights], colors=shades)
+    lines = ax.contour(x, y, drop, heights, colors=GREY, linewidths=0.6)
+    # Label only the contours that are wide enough, across the ridge, to have room for it.
+    widths = [np.where(drop <= h, np.abs(np.gradient(y, axis=1)), 0).sum(1).max() for h in heights]
+    roomy = heights[np.array(widths) > 0.13 * (high[1] - low[1])]
+    ax.clabel(lines, roomy, fmt=lambda h: f"\N{MINUS SIGN}{number(h)}", fontsize="x-small")
 
 
 def _surface(fit: Fit, pair: list[int], low: Array, high: Array) -> tuple[Array, Array, Array]:

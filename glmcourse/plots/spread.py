@@ -48,12 +48,13 @@ def rootogram(fit: Fit, *, max_count: int | None = None, ax: Axes | None = None)
     centres = starts + (width - 1) / 2
 
     with canvas.panel(ax) as ax:
+        ax.use_sticky_edges = False
         bottom = expected - observed
         ax.bar(centres, observed, 0.85 * width, bottom, color=BLUE, alpha=0.45, label="Observed")
         size = 5 if len(starts) < 25 else 3
-        ax.plot(centres, expected, "o-", color=RED, ms=size, lw=1.5, label="Expected")
+        ax.plot(centres, expected, "o", color=RED, ms=size, label="Expected")
+        ax.plot(centres[:-1], expected[:-1], color=RED, lw=1.5)  # the last bar is of another kind
         ax.axhline(0, color=INK, linewidth=1)
-        ax.use_sticky_edges = False
         ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         ax.set_xlim(centres[0] - width, centres[-1] + width)
         ax.grid(False, axis="x")
@@ -63,7 +64,7 @@ def rootogram(fit: Fit, *, max_count: int | None = None, ax: Axes | None = None)
         pooled = f"in groups of {width}; " if width > 1 else ""
         ax.set_xlabel(f"{plain(name)} ({pooled}last bar: {starts[-1]} or more)")
         ax.set_ylabel("Square root of frequency")
-        ax.legend(loc="upper right")
+        ax.legend()
     return ax
 
 
@@ -83,7 +84,7 @@ def mean_variance(
         raise GLMError("These models have different responses. Fit them to the same rows.")
     if first.df_resid == 0:
         raise GLMError("A saturated model leaves no variance to estimate. Drop a term.")
-    bins = int(np.clip(np.sqrt(first.nobs), 2, 20)) if bins is None else bins
+    bins = int(np.clip(np.sqrt(first.nobs), 4, 20)) if bins is None else bins
     if not isinstance(bins, int | np.integer) or bins < 1:
         raise GLMError(f"`bins` must be a positive whole number, not {bins!r}.")
 

@@ -47,7 +47,7 @@ def mosaic(table: Any, model: str | None = None, *, ax: Axes | None = None) -> A
     boxes = np.array(list(_split(counts, np.zeros(2), np.ones(2), strides)))
     colors = np.array(list(SHADES.values()))[np.digitize(residuals, CUTS)]
 
-    with canvas.panel(ax, (7.2, 4.6)) as ax:
+    with canvas.panel(ax, (7.4, 4.4)) as ax:
         for (corner, size), count, color in zip(boxes, counts.flat, colors, strict=True):
             ax.add_patch(
                 Rectangle(corner, size[0], size[1], facecolor=color, edgecolor=GREY, lw=0.4)
@@ -55,7 +55,7 @@ def mosaic(table: Any, model: str | None = None, *, ax: Axes | None = None) -> A
             x, y = corner + size / 2
             if count == 0:
                 ax.plot(x, y, "o", color=color, mec=GREY, mew=0.6, ms=4, clip_on=False)
-            elif np.all(size / (1 + room) > [0.018 * len(str(count)), 0.045]):
+            elif np.all(size / (1 + room) > [0.0155 * len(str(count)), 0.045]):
                 ink = "white" if color in (RED, BLUE) else INK
                 ax.text(x, y, str(count), ha="center", va="center", size="small", color=ink)
 
