@@ -1,5 +1,6 @@
 """Call a student's function on each case of a request, quietly."""
 
+import copy
 import io
 import linecache
 import traceback
@@ -9,6 +10,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from glmcourse.checks import wire
 from glmcourse.checks.watch import OutOfTime, Watch
@@ -58,7 +60,7 @@ def _call(
     function: Callable[..., Any], case: Mapping[str, Any], parts: list[str] | None, watch: Watch
 ) -> dict[str, Any]:
     inputs = wire.unpack(case["inputs"])
-    before = repr(wire.pack(inputs))  # as text, in which NaN equals NaN
+    before = copy.deepcopy(inputs)
     try:
         with watch.watching():
             result = function(*inputs[0], **inputs[1])
@@ -66,11 +68,19 @@ def _call(
         raise
     except (Exception, SystemExit) as error:
         return {"error": _describe_error(error, function)}
-    try:
-        changed = repr(wire.pack(inputs)) != before
-    except Exception:
-        changed = True
-    return describe_parts(result, parts) | {"changed": changed}
+    return describe_parts(result, parts) | {"changed": not _equal(before, inputs)}
+
+
+def _equal(before: Any, after: Any) -> bool:
+    if type(before) is not type(after):
+        return False
+    if isinstance(before, pd.DataFrame | pd.Series):
+        return bool(before.equals(after))
+    if isinstance(before, dict):
+        return _equal(list(before.items()), list(after.items()))
+    if isinstance(before, list | tuple):
+        return len(before) == len(after) and all(map(_equal, before, after))
+    return np.array_equal(before, after, equal_nan=np.asarray(before).dtype.kind == "f")
 
 
 def _describe_error(error: BaseException, function: Callable[..., Any]) -> dict[str, Any]:

@@ -147,7 +147,7 @@ class Derivation(Question):
             return 0, f"{name} is true so far. Now work out the derivative, sum or integral.", last
         if len({step.text for step in steps}) < self.steps:
             working = f"Show your working too, as a list of at least {self.steps} different steps."
-            return share, f"The result is right. {working}", _Step()
+            return share, f"The result is right. {working}", _Step("is too short")
         return 1, "", last
 
 

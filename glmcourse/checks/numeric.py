@@ -15,7 +15,7 @@ mp.dps = DIGITS
 
 Point = Mapping[str, Any]
 
-_BUDGET = 200_000  # nodes visited, for one point
+_BUDGET = 50_000  # nodes visited, for one point
 _LARGEST = 10**6  # of an exponent, or the argument of a function that grows like one
 _FUNCTIONS = {
     sp.exp: mp.exp,
@@ -77,6 +77,8 @@ class _Walk:
             raise TooMuchWork
         if node.is_Symbol:
             return point[node.name]
+        if node is sp.oo or node is -sp.oo:
+            return mp.mpf(float(node))
         if node.is_Rational:
             return mp.mpf(node.p) / node.q
         if isinstance(node, sp.Sum | sp.Product | sp.Integral):

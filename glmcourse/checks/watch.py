@@ -9,7 +9,8 @@ from typing import Any
 
 _NOT_ROUTINES = ("__getattr__", "__dir__", "<module>")
 _ALWAYS_ALLOWED = tuple(
-    f"glmcourse.{name}." for name in ("catalog", "reading", "errors", "material", "checks.watch")
+    f"glmcourse.{name}."
+    for name in ("catalog", "reading", "errors", "material", "checks.calling", "checks.watch")
 )
 
 
@@ -33,12 +34,14 @@ class Watch:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        before = sys.getprofile()
+        before: Any = sys.getprofile()
         sys.setprofile(self._on_event)
         try:
             yield
         finally:
-            sys.setprofile(before)
+            sys.setprofile(before if callable(before) else None)
+            if hasattr(before, "enable"):  # cProfile, as under %prun
+                before.enable()
 
     def _on_event(self, frame: FrameType, event: str, argument: Any) -> None:
         self._events += 1

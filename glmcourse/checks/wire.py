@@ -1,6 +1,5 @@
 """Inputs and results as JSON-able values, to cross between the marker and the student."""
 
-import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -145,6 +144,6 @@ def _describe_array(result: Any) -> dict[str, Any]:
 def _plain(value: Any) -> float | str:
     if isinstance(value, str):
         return value[:200]
-    if isinstance(value, numbers.Complex) and value.imag == 0:
+    if isinstance(value, complex) and value.imag == 0:
         value = value.real
     return float(value)

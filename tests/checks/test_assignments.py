@@ -112,12 +112,19 @@ def test_constants_and_typed_in_numbers_get_nothing(name):
         if isinstance(question, Function):
             args, kwargs = wire.unpack(question.request()["cases"][0]["inputs"])
             typed_in = question.answer(*args, **kwargs)
-            answers += [typed_in, dict.fromkeys(parts, 0), dict.fromkeys(parts, 1)]
+            verdict = mark(question, returning(typed_in), HIDDEN)
+            assert verdict.points == 0, f"typed-in numbers earn points. {verdict.text()}"
+            answers = [
+                typed_in,
+                0,
+                1,
+                *empty[:3],
+                *(dict.fromkeys(parts, v) for v in (0, 1, np.nan)),
+            ]
             answers = [typed_in, *map(returning, answers)]
         for answer in answers:
-            for seed in (0, HIDDEN):
-                verdict = mark(question, answer, seed)
-                assert verdict.points == 0, f"a constant earns points. {verdict.text()}"
+            verdict = mark(question, answer)
+            assert verdict.points == 0, f"a constant earns points. {verdict.text()}"
 
 
 @each_assignment
