@@ -63,6 +63,8 @@ def overdispersion_test(fit: Estimates, method: str = "score") -> HypothesisTest
     """
     require_fit(fit)
     require_choice("method", method, ["score", "adjusted", "regression"])
+    if fit.df_resid == 0:
+        raise GLMError("A saturated model fits exactly, so there is nothing to test. Drop a term.")
     n, mu = fit._problem.weights, fit._solution.point.mu
     count, expected = n * fit._problem.y, n * mu
     added = leverage(fit) if method == "adjusted" else 0
@@ -80,7 +82,10 @@ def overdispersion_test(fit: Estimates, method: str = "score") -> HypothesisTest
 
     z = excess.sum() / np.sqrt(variance)
     if method == "regression":
-        z = np.mean(excess / unit) / np.std(excess / unit, ddof=1) * np.sqrt(fit.nobs)
+        values = excess / unit
+        if fit.nobs < 2 or np.allclose(values, values[0]):
+            raise GLMError("Every row has the same excess, so there is no spread. Use 'score'.")
+        z = values.mean() / values.std(ddof=1) * np.sqrt(fit.nobs)
     return HypothesisTest(
         f"Overdispersion test ({method})", float(z), None, float(special.ndtr(-z))
     )
@@ -129,10 +134,13 @@ def pseudo_r2(fit: Estimates) -> pd.Series:
     {'deviance': 0.054, 'adjusted': 0.036, 'mcfadden': 0.028}
     """
     require_fit(fit)
-    left = fit.deviance / fit.null_deviance if fit.null_deviance else np.nan
-    mcfadden = (
-        1 - fit.loglik / fit._null(same_theta=False).loglik if fit.family.discrete else np.nan
-    )
+    left = mcfadden = np.nan
+    y, offset = fit._problem.y, fit._problem.offset
+    nothing_to_explain = fit._intercept and np.ptp(y) == 0 and np.ptp(offset) == 0
+    if 0 < fit.null_deviance < np.inf and not nothing_to_explain:
+        left = fit.deviance / fit.null_deviance
+        if fit.family.discrete:
+            mcfadden = 1 - fit.loglik / fit._null(same_theta=False).loglik
     adjusted = 1 - left * fit.df_null / (fit.df_resid or np.nan)
     return pd.Series({"deviance": 1 - left, "adjusted": adjusted, "mcfadden": mcfadden}, name="r2")
 
@@ -151,6 +159,12 @@ def compare(*fits: Estimates) -> pd.DataFrame:
         require_same_rows(fits[0], fit)
     if len({fit.family.discrete for fit in fits if fit.family.log_density}) > 1:
         warn("A probability and a density are on different scales: do not compare these by AIC.")
+    normal = {fit.family.name == "gaussian" for fit in fits if fit.family.log_density}
+    if len(normal) > 1 and np.any(fits[0]._problem.weights != 1):
+        warn(
+            "As in R, the gaussian likelihood takes weights as precisions and the others take "
+            "them as repeats: do not compare these by AIC."
+        )
     measures = ["df_resid", "deviance", "loglik", "aic", "bic"]
     rows = [
         {"family": fit.family.name, "link": fit.link.name}

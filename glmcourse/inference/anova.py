@@ -51,14 +51,16 @@ def anova(*fits: Estimates, type: int = 1, test: str | None = None) -> pd.DataFr
 
 def _between(fits: tuple[Estimates, ...], test: str) -> pd.DataFrame:
     rows: list[dict[str, Any]] = [{}]
+    dispersion = hypotheses.dispersion_for_tests(fits[-1])
     for small, large in pairwise(fits):
         if test == "lr" and large.theta_se is not None:
             result = hypotheses.lr_test(small, large)
             rows.append({"df": result.df} | _columns(result))
             continue
         df = require_nested(small, large)
-        result = _test(small._solution, large._solution, test, fits[-1])
-        rows.append({"df": df, "deviance": small.deviance - large.deviance} | _columns(result))
+        result = _test(small._solution, large._solution, test, dispersion, fits[-1]._t_df)
+        fall = {"deviance": small.deviance - large.deviance} if fits[-1].theta_se is None else {}
+        rows.append({"df": df} | fall | _columns(result))
     residual = [{"df_resid": fit.df_resid, "resid_deviance": fit.deviance} for fit in fits]
     if fits[-1].theta_se is not None:  # deviances at different thetas do not subtract
         residual = [{"df_resid": f.df_resid, "theta": f.theta, "loglik": f.loglik} for f in fits]
@@ -69,7 +71,7 @@ def _between(fits: tuple[Estimates, ...], test: str) -> pd.DataFrame:
 
 def _by_term(fit: Estimates, type: int, test: str) -> pd.DataFrame:
     columns = fit._sample.terms
-    everything = list(columns)
+    everything, dispersion = list(columns), hypotheses.dispersion_for_tests(fit)
     if type == 3:
         _warn_of_treatment_coding(fit)
 
@@ -78,7 +80,8 @@ def _by_term(fit: Estimates, type: int, test: str) -> pd.DataFrame:
         if len(terms) == len(everything):
             return fit._solution
         if terms <= {()} and (terms or not fit._intercept):
-            return fit._null(same_theta=True)._solution
+            null = fit._null(same_theta=True)._solution
+            return null if terms else replace(null, beta=np.zeros(0), kept=np.zeros(0, bool))
         chosen = sorted(j for term in terms for j in columns[term])
         solution = solve(replace(fit._problem, X=fit._problem.X[:, chosen]))
         if not solution.converged and not find_escape(solution).any():
@@ -95,19 +98,24 @@ def _by_term(fit: Estimates, type: int, test: str) -> pd.DataFrame:
         if type == 2:
             others = [each for each in others if not set(term) < set(each)]
         row: dict[str, Any] = {}
-        if test == "wald" and type != 1:
+        if test == "wald" and type != 1 and not np.isnan(dispersion):
             result = _wald_after(fit, term, others)
         else:
             small, large = fitted_with(frozenset(others)), fitted_with(frozenset([*others, term]))
-            result = _test(small, large, test, fit)
+            result = _test(small, large, test, dispersion, fit._t_df)
             if type == 1:
                 row = {"df_resid": fit.nobs - len(large.beta), "resid_deviance": large.deviance}
                 row |= {"df": result.df, "deviance": small.deviance - large.deviance}
         rows[":".join(term) or INTERCEPT] = row | {"df": result.df} | _columns(result)
+    if not rows:
+        raise GLMError("The model has no terms to test. Add one, or test it with wald_test.")
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="term"))
 
 
-def _test(small: Solution, large: Solution, test: str, largest: Estimates) -> HypothesisTest:
+@np.errstate(all="ignore")  # with no intercept, the first model's means may be out of range
+def _test(
+    small: Solution, large: Solution, test: str, dispersion: float, df_resid: float
+) -> HypothesisTest:
     df = len(large.beta) - len(small.beta)
     if df == 0:  # the whole term is aliased
         return chi_squared(test, np.nan, 0)
@@ -120,12 +128,9 @@ def _test(small: Solution, large: Solution, test: str, largest: Estimates) -> Hy
         unscaled = float(np.sum((gap - Q @ (Q.T @ gap)) ** 2))
     else:
         unscaled = max(small.deviance - large.deviance, 0)
-    statistic = float(np.divide(unscaled, largest.dispersion))
-    return (
-        f_ratio(test, statistic, df, largest._t_df)
-        if test == "f"
-        else chi_squared(test, statistic, df)
-    )
+    if test == "f":
+        return f_ratio(test, unscaled / dispersion, df, df_resid)
+    return chi_squared(test, unscaled / dispersion, df)
 
 
 def _wald_after(fit: Estimates, term: Term, others: list[Term]) -> HypothesisTest:
@@ -136,9 +141,8 @@ def _wald_after(fit: Estimates, term: Term, others: list[Term]) -> HypothesisTes
         chosen = np.isin(np.flatnonzero(solution.kept), [j for t in terms for j in columns[t]])
         if not chosen.any():
             return 0.0, 0
-        return hypotheses.wald_statistic(solution.beta[chosen], fit._root[chosen]), int(
-            chosen.sum()
-        )
+        statistic = hypotheses.wald_statistic(solution.beta[chosen], fit._root[chosen])
+        return statistic, int(chosen.sum())
 
     relatives = [each for each in columns if each != term and each not in others]
     (both, df_both), (alone, df_alone) = joint([term, *relatives]), joint(relatives)

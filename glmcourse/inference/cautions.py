@@ -6,6 +6,14 @@ from glmcourse.errors import listing
 from glmcourse.estimates import Estimates
 
 
+def fits_exactly(fit: Estimates) -> bool:
+    """Whether the dispersion is to be estimated, but only rounding error is left to go by."""
+    if fit.family.dispersion is not None:
+        return False
+    y, mu = fit._problem.y, fit._solution.point.mu
+    return fit.df_resid == 0 or bool(np.abs(y - mu).max() <= 1e-13 * np.abs(y).max())
+
+
 def cautions(fit: Estimates) -> list[str]:
     solution, notes = fit._solution, []
     names = np.array(fit._sample.names, dtype=object)

@@ -18,7 +18,7 @@ def read_combinations(fit: Estimates, C: Any) -> tuple[Array, Array, list[str]]:
     Row i stands for matrix[i] @ beta + constants[i]; the text "a = 1" is read as a - 1.
     """
     names = fit._sample.names
-    if isinstance(C, str) or (isinstance(C, list | tuple) and C and isinstance(C[0], str)):
+    if isinstance(C, str) or (isinstance(C, list | tuple) and set(map(type, C)) == {str}):
         rows = _from_text(C if isinstance(C, str) else ", ".join(C), names)
         labels, table = list(rows), np.array(list(rows.values()))
         matrix, constants = table[:, :-1], table[:, -1]
@@ -30,6 +30,8 @@ def read_combinations(fit: Estimates, C: Any) -> tuple[Array, Array, list[str]]:
             f"C has shape {matrix.shape}, but each row needs a finite number for each of the "
             f"{len(names)} coefficients: {listing(names)}."
         )
+    if not len(matrix):
+        raise GLMError("C has no rows. Give one for each combination of the coefficients.")
     touched = np.flatnonzero(matrix.any(axis=0) & ~fit._solution.kept)
     if touched.size:
         raise GLMError(f"{names[touched[0]]!r} is aliased and has no estimate. Leave it out.")
@@ -49,7 +51,10 @@ def covariance_root(fit: Estimates, vcov: Any = None) -> Array:
         raise GLMError("`vcov` has a missing value or a negative variance. Check how it was made.")
     se = np.sqrt(np.diag(matrix))
     se[se == 0] = 1
-    values, vectors = np.linalg.eigh(matrix / se / se[:, None])
+    correlations = matrix / se / se[:, None]
+    values, vectors = np.linalg.eigh(correlations)
+    if np.any(values < -1e-6) or not np.allclose(correlations, correlations.T, atol=1e-6):
+        raise GLMError("`vcov` is not symmetric, or not positive semi-definite. Check it.")
     return se[:, None] * vectors * np.sqrt(np.where(values > 1e-15, values, 0))
 
 
@@ -73,15 +78,15 @@ def _by_name(C: Any, names: list[str]) -> Any:
 
 def _from_text(text: str, names: list[str]) -> dict[str, Array]:
     """Names such as g[b]:x are not Python, so each is swapped for a slot before parsing."""
-    choices = "|".join(re.escape(name) for name in sorted(names, key=len, reverse=True))
+    choices = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
     pattern = rf"(?<![\w.])`?({choices})`?(?![\w\[:])"
+    for stray in re.findall(r"(?<![\w.])[^\W\d][^\s+*/=,;]*", re.sub(pattern, " ", text)):
+        raise GLMError(f"The model has no coefficient {stray!r}. {suggest(stray, names)}")
     slotted = re.sub(pattern, lambda match: f"_{names.index(match[1])}", text)
 
     def spelt(part: str) -> str:
         return re.sub(r"\b_(\d+)\b", lambda match: names[int(match[1])], part).strip()
 
-    for stray in re.findall(r"(?<![\w.])(?!_\d+\b)[^\W\d][^\s+*/=,;]*", slotted):
-        raise GLMError(f"The model has no coefficient {stray!r}. {suggest(stray, names)}")
     rows = {}
     for part in re.split("[,;]", slotted):
         pieces = re.split("==?", part)
@@ -89,7 +94,7 @@ def _from_text(text: str, names: list[str]) -> dict[str, Array]:
             sides = [
                 _linear(ast.parse(each.strip(), mode="eval").body, len(names)) for each in pieces
             ]
-        except (SyntaxError, ValueError):
+        except (SyntaxError, ValueError, OverflowError, RecursionError):
             raise GLMError(
                 f"{spelt(part)!r} is not linear in the coefficients. Write it like 'a - 2 * b = 1'."
             ) from None

@@ -10,6 +10,7 @@ from glmcourse.errors import GLMError, require_choice, warn
 from glmcourse.estimates import Estimates, require_fit
 from glmcourse.fitting.conditioning import independent_columns
 from glmcourse.fitting.problem import Point
+from glmcourse.inference.cautions import fits_exactly
 from glmcourse.inference.combinations import covariance_root, read_combinations
 from glmcourse.inference.nesting import on_boundary, require_nested
 from glmcourse.inference.results import HypothesisTest, chi_squared, f_ratio
@@ -37,7 +38,8 @@ def wald_test(
     if not independent_columns(matrix.T).all():
         raise GLMError("One constraint is empty, or follows from the others. Leave it out.")
     gap = matrix @ fit._solution.beta + constants - target
-    statistic = wald_statistic(gap, matrix @ covariance_root(fit, vcov))
+    root = matrix @ covariance_root(fit, vcov)
+    statistic = np.nan if np.isnan(dispersion_for_tests(fit)) else wald_statistic(gap, root)
     if test == "f":
         return f_ratio("Wald test", statistic, len(matrix), fit.df_resid)
     return chi_squared("Wald test", statistic, len(matrix))
@@ -80,7 +82,7 @@ def score_test(small: Estimates, large: Estimates) -> HypothesisTest:
     """
     df = require_nested(small, large)
     statistic = score_statistic(small._solution.point, large._solution.X)
-    return chi_squared("Score test", np.divide(statistic, large.dispersion), df)
+    return chi_squared("Score test", statistic / dispersion_for_tests(large), df)
 
 
 def f_test(small: Estimates, large: Estimates) -> HypothesisTest:
@@ -106,6 +108,14 @@ def check_f_test(fit: Estimates) -> None:
         )
 
 
+def dispersion_for_tests(fit: Estimates) -> float:
+    """The dispersion, or NaN where dividing by it would only magnify rounding error."""
+    if fits_exactly(fit):
+        warn("The model fits exactly, which leaves no dispersion to test against. Drop a term.")
+        return np.nan
+    return fit.dispersion
+
+
 def wald_statistic(gap: Array, root: Array) -> float:
     """gap' (root root')^-1 gap, without forming the product."""
     if not np.isfinite(root).all():
@@ -123,4 +133,4 @@ def score_statistic(point: Point, X: Array) -> float:
 
 
 def _scaled_fall(small: Estimates, large: Estimates) -> float:
-    return float(np.divide(max(small.deviance - large.deviance, 0), large.dispersion))
+    return max(small.deviance - large.deviance, 0) / dispersion_for_tests(large)

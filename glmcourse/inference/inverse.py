@@ -11,7 +11,7 @@ from glmcourse.errors import GLMError, require_choice, suggest, warn
 from glmcourse.estimates import Estimates, require_fit
 from glmcourse.fitting.problem import Point
 from glmcourse.inference.intervals import critical_value
-from glmcourse.inference.prediction import new_rows
+from glmcourse.inference.prediction import lognormal_excess, new_rows
 
 
 def inverse_predict(
@@ -42,13 +42,17 @@ def inverse_predict(
         if not Point(fit._problem, eta).in_range().all() or not np.isfinite(eta).all():
             raise GLMError(f"No {fit.family.name} mean can be {mean}. Choose one inside its range.")
 
+    if not isinstance(at, dict | None):
+        raise GLMError("`at` must be a dictionary, such as {'group': 'a'}.")
     a_row, b_row, offset = _line(fit, variable, at or {})
     beta, z = fit._solution.beta, critical_value(level, fit._t_df)
     slope = b_row @ beta
+    if slope == 0:
+        raise GLMError(f"The fitted mean does not change with {variable!r}. Choose another.")
     x = (eta - offset - a_row @ beta) / slope
     # The rows' products with their transposes are the variances of eta at x, and of the slope.
     at_x, of_slope = (a_row + x[:, None] * b_row) @ fit._root, b_row @ fit._root
-    se = np.linalg.norm(at_x, axis=1) / abs(slope)
+    se = np.sqrt(np.sum(at_x**2, axis=1) + lognormal_excess(fit)) / abs(slope)
     lower, upper = x - z * se, x + z * se
 
     leading = slope**2 - z**2 * (of_slope @ of_slope)
@@ -71,9 +75,8 @@ def _line(fit: Estimates, variable: str, at: dict[str, Any]) -> tuple[Any, Any, 
         raise GLMError("Inverse prediction needs a formula. Fit the model with glm().")
     numeric = [n for n, v in recipe.coding.variables.items() if not v.levels and v.width == 1]
     if variable not in numeric:
-        raise GLMError(
-            f"{variable!r} is no numeric variable of the model. {suggest(variable, numeric)}"
-        )
+        remedy = suggest(variable, numeric) if numeric else "Add it to the formula."
+        raise GLMError(f"{variable!r} is no numeric variable of the model. {remedy}")
     own = set(recipe.expressions[variable].columns.values())
     for text in [*recipe.formula.variables, *recipe.formula.offsets]:
         if text != variable and own & set(recipe.expressions[text].columns.values()):
@@ -95,6 +98,8 @@ def _line(fit: Estimates, variable: str, at: dict[str, Any]) -> tuple[Any, Any, 
     if len(fixed) != 1:
         raise GLMError("`at` must give one value for each of the other predictors.")
     values = np.ravel(recipe.expressions[variable].evaluate(fit.data))
+    if not np.ptp(values):
+        raise GLMError(f"{variable!r} never varies, so it has no slope. Choose another.")
     ends = [values.argmin(), values.argmax()]
     two = new_rows(fit, fit.data.iloc[ends].assign(**fixed.to_dict("records")[0]), None, None)
     b_row = (two.X[1] - two.X[0]) / np.ptp(values)

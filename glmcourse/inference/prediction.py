@@ -15,7 +15,7 @@ from glmcourse.fitting.problem import Point
 from glmcourse.fitting.start import eta_limits
 from glmcourse.inference.combinations import covariance_root
 from glmcourse.inference.intervals import critical_value
-from glmcourse.inference.simulation import draw, replicate, simulate
+from glmcourse.inference.simulation import Replicates, draw, generator, replicate, simulate
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,8 @@ def predict(
     eta = new.X @ fit._solution.beta + new.offset
     with np.errstate(all="ignore"):
         mean = eta if scale == "link" else fit._mean(eta)
-        if scale == "response" and np.any(~Point(fit._problem, eta).in_range() & ~np.isnan(eta)):
+        possible = Point(fit._problem, eta).in_range()
+        if scale == "response" and np.any(~possible & ~np.isnan(eta)):
             warn(
                 f"Some predictions are outside the range of a {fit.family.name} mean: the "
                 f"{fit.link.name} link does not extend so far from the data."
@@ -83,16 +84,22 @@ def predict(
         return pd.Series(mean, new.frame.index, name="fit")
 
     se = np.linalg.norm(new.X @ covariance_root(fit, vcov), axis=1)
-    if scale == "response" and fit._is_logged:  # the mean depends on the estimated variance too
-        se = np.sqrt(se**2 + fit.dispersion**2 / (2 * fit.df_resid))
+    if scale == "response":
+        se = np.sqrt(se**2 + lognormal_excess(fit))
     ends = eta + np.multiply.outer([-1, 1], critical_value(level, fit._t_df) * se)
     if scale == "response":
         with np.errstate(all="ignore"):
             se = se * np.abs(mean if fit._is_logged else fit.link.dmu_deta(eta))
             ends = np.sort(fit._mean(_within_limits(fit, eta, ends)), axis=0)
+        ends = np.where(possible & ~np.isnan(se), ends, np.nan)
     return pd.DataFrame(
         {"fit": mean, "se": se, "lower": ends[0], "upper": ends[1]}, new.frame.index
     )
+
+
+def lognormal_excess(fit: Estimates) -> float:
+    """A lognormal mean is exp(eta + dispersion / 2). This is the variance of the second term."""
+    return fit.dispersion**2 / (2 * fit.df_resid) if fit._is_logged and fit.df_resid else 0.0
 
 
 def prediction_interval(
@@ -100,35 +107,54 @@ def prediction_interval(
 ) -> pd.DataFrame:
     """Where a new response will fall: refit to simulated data, then draw from each refit."""
     critical_value(level)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     refits = replicate(fit, simulate(fit, count, rng))
     good = ~refits.failed.to_numpy()
     if not good.any():
         raise GLMError("No simulated response could be refitted. Simplify the model.")
-    # If a refit's dispersion is too small by some factor, ours may be too. Scaling up by that
-    # factor is what turns the normal distribution into Student's t.
-    factor = fit.dispersion / refits.dispersion.to_numpy()[good, None]
+    factor, family = _shortfall(fit, refits, good)
     beta = fit._solution.beta
     errors = (refits.coef.to_numpy()[good][:, fit._solution.kept] - beta) * np.sqrt(factor)
-    family = fit.family
-    if fit.theta_se is not None:
-        thetas: Any = np.minimum(refits.theta.to_numpy()[good, None], 1e8)
-        family = families.negative_binomial(thetas)
+    dispersion = fit.family.dispersion or fit.dispersion * factor
 
     centre = new.X @ beta + new.offset
-    table = np.full((len(centre), 3), np.nan)
+    table, lost = np.full((len(centre), 3), np.nan), 0.0
     with np.errstate(all="ignore"):
         possible = np.flatnonzero(Point(fit._problem, centre).in_range())
         for part in np.array_split(possible, len(possible) // 500 + 1) if possible.size else []:
             eta = centre[part] + errors @ new.X[part].T
-            eta = np.where(Point(fit._problem, eta).in_range(), eta, centre[part])
-            y = draw(family, fit.link.mu(eta), fit.dispersion * factor, weights[part], rng)
+            inside = Point(fit._problem, eta).in_range()
+            lost = max(lost, 1 - inside.mean(axis=0).min())
+            eta = np.where(inside, eta, centre[part])
+            y = draw(family, fit.link.mu(eta), dispersion, weights[part], rng)
             y = np.exp(y) if fit._is_logged else y
             ends = np.quantile(y, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
             table[part] = np.column_stack([y.std(axis=0), *ends])
+    if lost > (1 - level) / 2:
+        warn(
+            f"For some rows, {lost:.0%} of the refits give a mean that is out of range, so the "
+            "interval is too narrow. Predict nearer to the data, or use another link."
+        )
     result = pd.DataFrame(table, new.frame.index, ["se", "lower", "upper"])
     result.insert(0, "fit", predict(fit, new, "response", None, level, None).to_numpy())
     return result
+
+
+def _shortfall(fit: Estimates, refits: Replicates, good: Array) -> tuple[Array, families.Family]:
+    """The factor by which each refit understates the variance, and the family to draw from.
+
+    If a refit's variance is too small by some factor, ours may be too. Scaling up by that
+    factor is what turns the normal distribution into Student's t.
+    """
+    # Theta is estimated with the weights as repeats, which weighted simulations cannot mimic.
+    if fit.theta is None or fit.theta_se is None or np.any(fit._problem.weights != 1):
+        return fit.dispersion / refits.dispersion.to_numpy()[good, None], fit.family
+    mean = fit.fitted.mean()
+    inflation = 1 + mean / fit.theta  # variance over mean, for a typical row
+    factor = inflation / (1 + mean / refits.theta.to_numpy()[good, None])
+    factor = np.maximum(factor, (1 + 1e-8) / inflation)  # never less variable than the Poisson
+    thetas: Any = mean / (inflation * factor - 1)
+    return factor, families.negative_binomial(thetas)
 
 
 def new_weights(fit: Estimates, new: NewRows, weights: Any, fitted_weights: Any) -> Array:

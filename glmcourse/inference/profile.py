@@ -1,16 +1,18 @@
 """Profile likelihood: hold one coefficient at a value, and refit all the others."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from glmcourse.arrays import as_floats
-from glmcourse.errors import warn
+from glmcourse.errors import GLMError, warn
 from glmcourse.estimates import Estimates, require_fit
 from glmcourse.fitting.separation import find_escape
 from glmcourse.fitting.solve import NoValidMeans, solve
+from glmcourse.inference.cautions import fits_exactly
 from glmcourse.inference.combinations import position_of
 
 
@@ -28,6 +30,8 @@ def profile(fit: Estimates, name: str, values: Any = None) -> pd.DataFrame:
     """
     require_fit(fit)
     curve = Profile(fit, position_of(fit, name))
+    if curve.exact:
+        raise GLMError("The model fits exactly, so there is no dispersion to go by. Drop a term.")
     if values is None:
         low, high = (curve.limit(side, 3.29) for side in (-1, 1))
         reach = 10 * curve.stride
@@ -36,6 +40,8 @@ def profile(fit: Estimates, name: str, values: Any = None) -> pd.DataFrame:
         low = high - reach if np.isinf(low) else low
         values = np.linspace(low, low + reach if np.isinf(high) else high, 61)
     grid = np.ravel(as_floats(values, "`values`"))
+    if not grid.size or not np.isfinite(grid).all():
+        raise GLMError("`values` must be finite numbers. Give some, or leave it out.")
     table = pd.DataFrame({"value": grid, "deviance": [curve.deviance(each) for each in grid]})
     table["statistic"] = (table["deviance"] - fit.deviance).clip(lower=0) / fit.dispersion
     return table.assign(signed_root=np.sign(grid - curve.estimate) * np.sqrt(table["statistic"]))
@@ -50,10 +56,15 @@ class Profile:
         self.others = replace(fit._problem, X=np.delete(solution.X, j, axis=1))
         self.estimate, self.stride = solution.beta[j], np.linalg.norm(fit._root[j])
         self.name = fit._sample.names[np.flatnonzero(solution.kept)[j]]
-        self.doubted = False
+        self.doubted, self.exact = False, fits_exactly(fit)
         self.open = {-1: False, 1: False}  # the sides on which the deviance never rises
         if not solution.converged:
             escape = fit._escape
+            if not escape.any():
+                raise GLMError(
+                    "The fit did not converge, so there is no maximum to profile from. "
+                    "Try another link or `start`."
+                )
             self.open = {-1: escape.down[solution.kept][j], 1: escape.up[solution.kept][j]}
         if any(self.open.values()):  # the estimate and its standard error mean nothing
             self.stride = 1 / (np.std(self.column) or np.abs(self.column).max())
@@ -80,10 +91,13 @@ class Profile:
 
         if self.open[side]:
             return side * np.inf
-        if not self.stride > 0:  # a perfect fit, or no dispersion to go by
-            return self.estimate + self.stride
+        if self.exact:  # no dispersion to go by
+            return np.nan
 
+        @cache  # brentq asks again for the ends of its bracket
         def excess(value: float) -> float:
+            if value == self.estimate:
+                return -z
             statistic = max(self.deviance(value) - self.fit.deviance, 0) / self.fit.dispersion
             return min(np.sqrt(statistic) - z, 1e3)
 

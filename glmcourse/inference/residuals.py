@@ -6,7 +6,7 @@ from scipy import special
 from glmcourse.arrays import Array, Seed, is_whole
 from glmcourse.errors import GLMError, require_choice
 from glmcourse.estimates import Estimates
-from glmcourse.inference.simulation import distribution
+from glmcourse.inference.simulation import distribution, generator
 
 KINDS = ["deviance", "pearson", "response", "working", "quantile"]
 
@@ -43,7 +43,7 @@ def leverage(fit: Estimates) -> Array:
 
 def cooks_distance(fit: Estimates) -> Array:
     pearson = residuals(fit, "pearson", standardized=True, seed=None)
-    return pearson**2 * leverage(fit) / (_free_share(fit) * len(fit._solution.beta))
+    return pearson**2 * leverage(fit) / (_free_share(fit) * (len(fit._solution.beta) or np.nan))
 
 
 def _free_share(fit: Estimates) -> Array:
@@ -60,7 +60,7 @@ def _quantile_residuals(fit: Estimates, seed: Seed) -> Array:
         if fit.family.discrete:
             if not is_whole(weights * y).all():
                 raise GLMError("Quantile residuals need whole counts. Use the deviance residuals.")
-            count, u = np.round(weights * y), np.random.default_rng(seed).uniform(size=len(y))
+            count, u = np.round(weights * y), generator(seed).uniform(size=len(y))
             jump = law.logpmf(count)
             below = np.logaddexp(law.logcdf(count - 1), np.log(u) + jump)
             above = np.logaddexp(law.logsf(count), np.log1p(-u) + jump)

@@ -40,7 +40,7 @@ class Replicates:
 def simulate(fit: Estimates, count: int, seed: Seed) -> Array:
     require_count(count)
     mu = np.broadcast_to(fit._solution.point.mu, (count, fit.nobs))
-    y = draw(fit.family, mu, fit.dispersion, fit._problem.weights, np.random.default_rng(seed))
+    y = draw(fit.family, mu, fit.dispersion, fit._problem.weights, generator(seed))
     return np.exp(y) if fit._is_logged else y
 
 
@@ -76,7 +76,7 @@ def replicate(fit: Estimates, responses: Any) -> Replicates:
     size = max(1, BATCH_VALUES // fit.nobs)
     for first in progress(range(0, count, size), "Refitting"):
         rows = np.arange(first, min(first + size, count))
-        if origin.converged and not origin.boundary and fit.dispersion > 0:
+        if p and origin.converged and not origin.boundary and fit.dispersion > 0:
             batch = Batch(origin, y[rows], fit.dispersion)
             done = np.flatnonzero(batch.settled)
             point, to = batch.point(done), rows[done]
@@ -126,7 +126,7 @@ def bootstrap(
     if kind == "parametric":
         return refit(fit, simulate(fit, count, seed))
     require_count(count)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     beta = np.full((count, len(fit._solution.beta)), np.nan)
     for i in progress(range(count), "Resampling"):
         if one := _careful_fit(fit, fit._problem.take(rng.integers(fit.nobs, size=fit.nobs))):
@@ -151,8 +151,22 @@ def distribution(family: Family, mu: Array, dispersion: Any, weights: Array) -> 
 def draw(
     family: Family, mu: Array, dispersion: Any, weights: Array, rng: np.random.Generator
 ) -> Array:
-    values = distribution(family, mu, dispersion, weights).rvs(size=mu.shape, random_state=rng)
+    law = distribution(family, mu, dispersion, weights)
+    try:
+        values = law.rvs(size=mu.shape, random_state=rng)
+    except ValueError as error:
+        raise GLMError(
+            f"Responses cannot be simulated for means as large as {np.max(mu):.3g} ({error}). "
+            "Stay nearer to the data."
+        ) from None
     return values / weights if family.discrete else values
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise GLMError(f"`seed` must be a whole number, zero or more, not {seed!r}.") from None
 
 
 def require_count(count: int) -> None:
