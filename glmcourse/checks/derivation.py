@@ -109,14 +109,14 @@ class Derivation(Question):
             count = len(parts[0])
             return self._scored(1, f"All {count} steps hold." if count > 1 else "")
 
-        _, message, step = marks[right.index(False)]
-        known = self._recognise(
+        part, known = self._recognise(
             request,
             [step for _, _, step in marks],
             expected,
             lambda wrong: self._evaluate(wrong, request),
             _same,
         )
+        _, message, step = marks[right.index(False) if part is None or right[part] else part]
         share = sum(share for share, _, _ in marks) / len(marks)
         latex = step.latex if request["visible"] else ""
         message = tally(names, right) + message
@@ -133,7 +133,7 @@ class Derivation(Question):
         for number, step in enumerate(steps, 1):
             if _same(step, expected):
                 continue
-            subject = f"Step {number} of {name}" if len(steps) > 1 else name
+            subject = f"Step {number} of {name}" if len(steps) > 1 else f"Your {name}"
             if step.problem:
                 fault = step.problem
             elif step.shape != expected.shape:

@@ -151,7 +151,7 @@ class Function(Question):
         if all(right):
             return self._scored(1, f"`{self.id}` is right on all {len(cases)} inputs.{note}")
 
-        known = self._recognise(
+        part, known = self._recognise(
             request, given, expected, lambda wrong: self._evaluate(wrong, request), self._same
         )
         smallest_first = sorted(range(len(cases)), key=lambda i: len(json.dumps(cases[i])))
@@ -159,7 +159,11 @@ class Function(Question):
             if "error" in results[i]:
                 message, detail = _explain_error(results[i]["error"], cases[i]["label"])
                 return self._verdict("error", message, detail=detail, **known)
-        part = right.index(False)
+        if part is None or right[part]:
+            part = right.index(False)
+        fixed = self._same(given[part], given[part][:1] * len(cases))
+        if fixed and not known and given[part][0].values is not None:
+            known = {"hint": "It is the same for every input. Compute it from the arguments."}
         faults = [
             difference(a, b, self.rtol, self.atol)
             for a, b in zip(given[part], expected[part], strict=True)

@@ -100,8 +100,8 @@ class Question(ABC):
         expected: Parts,
         evaluate: Callable[[Any], Mapping[int, Any]],
         same: Callable[[Any, Any], bool],
-    ) -> Record:
-        """The hint and name of the listed mistake that best explains the given parts, if any.
+    ) -> tuple[int | None, Record]:
+        """The listed mistake that best explains the given parts: its first part, hint and name.
 
         `evaluate` gives the values of a wrong answer, by the position of each part that it has.
         """
@@ -110,13 +110,13 @@ class Question(ABC):
             wrong = [evaluate(mistake.answer) for mistake in self.mistakes]
             return [{i: v for i, v in each.items() if not same(v, expected[i])} for each in wrong]
 
-        best, found = (False, 0), {}
+        best, part, found = (False, 0), None, {}
         alterations = self._cached(("mistakes", request["digest"]), altered_parts)
         for mistake, altered in zip(self.mistakes, alterations, strict=True):
-            matches = sum(same(given[i], value) for i, value in altered.items())
-            if matches and (fit := (matches == len(altered), matches)) > best:
-                best, found = fit, {"hint": mistake.hint, "mistake": mistake.name}
-        return found
+            matches = [i for i, value in altered.items() if same(given[i], value)]
+            if matches and (fit := (len(matches) == len(altered), len(matches))) > best:
+                best, part, found = fit, matches[0], {"hint": mistake.hint, "mistake": mistake.name}
+        return part, found
 
 
 def tally(names: Sequence[str], right: Sequence[bool]) -> str:
@@ -129,7 +129,7 @@ def tally(names: Sequence[str], right: Sequence[bool]) -> str:
         return ""
     good = ", ".join(name for name, ok in zip(names, right, strict=True) if ok)
     bad = ", ".join(name for name, ok in zip(names, right, strict=True) if not ok)
-    return f"Right: {good}. Not yet: {bad}. "
+    return f"Right: {good}. " + (f"Not yet: {bad}. " if right.count(False) > 1 else "")
 
 
 def _digest(value: Any) -> str:

@@ -86,6 +86,11 @@ def test_inputs_are_shown_only_when_visible_and_the_answer_never():
     assert mark(asked, np.sqrt, seed="secret").detail == ""
 
 
+def test_a_typed_in_number_is_recognised():
+    assert "same for every input" in mark(question(np.sum), lambda x: 4.5).hint
+    assert mark(question(np.sum), np.mean).hint == ""
+
+
 def test_stubs_are_not_answered_yet():
     def stub(x):
         raise NotImplementedError
