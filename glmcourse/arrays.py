@@ -18,6 +18,8 @@ def as_floats(values: Any, what: str) -> Array:
     try:
         if hasattr(values, "to_numpy"):
             return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if isinstance(values, np.ma.MaskedArray):
+            return values.astype(float).filled(np.nan)
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise GLMError(f"{what} must hold numbers only ({error}). Convert it first.") from None

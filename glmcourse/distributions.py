@@ -34,12 +34,14 @@ def power_deviance(power: float, y: Array, mu: Array) -> Array:
     return 2 * (y**b / (a * b) - y * mu**a / a + mu**b / b)
 
 
-def _y_log_ratio(y: Array, mu: Array) -> Array:
-    """y log(y / mu), which is 0 at y = 0. Accurate both near to mu and far from it."""
-    gap = (y - mu) / mu
-    logarithm = np.log1p(np.maximum(gap, -0.5))
-    far_below = (gap < -0.5) & (y > 0)
-    return y * np.log(y / mu, out=np.asarray(logarithm), where=far_below)
+def log_ratio(a: Array, b: Array, shift: Any = 0) -> Array:
+    """log((a + shift) / (b + shift)), accurate both when a is near to b and when it is not."""
+    return np.sign(a - b) * np.log1p(np.abs(a - b) / (np.minimum(a, b) + shift))
+
+
+def _y_log(y: Array, excess: Array) -> Array:
+    """y log(1 + excess), which is 0 at y = 0. Passing the excess keeps digits near a ratio of 1."""
+    return y * np.log1p(np.maximum(excess, -1 + 2.0**-53))
 
 
 # Normal
@@ -67,7 +69,8 @@ def lognormal_log_density(log_y: Array, mu: Array, dispersion: float, weights: A
 
 
 def poisson_deviance(y: Array, mu: Array) -> Array:
-    return 2 * (_y_log_ratio(y, mu) - (y - mu))
+    """2 (y log(y / mu) - (y - mu))."""
+    return 2 * (_y_log(y, (y - mu) / mu) - (y - mu))
 
 
 def poisson_log_density(y: Array, mu: Array, dispersion: float, weights: Array) -> Array:
@@ -90,7 +93,8 @@ def binomial_variance_slope(mu: Array) -> Array:
 
 
 def binomial_deviance(y: Array, mu: Array) -> Array:
-    return 2 * (_y_log_ratio(y, mu) + _y_log_ratio(1 - y, 1 - mu))
+    """2 (y log(y / mu) + (1 - y) log((1 - y) / (1 - mu)))."""
+    return 2 * (_y_log(y, (y - mu) / mu) + _y_log(1 - y, (mu - y) / (1 - mu)))
 
 
 def binomial_log_density(y: Array, mu: Array, dispersion: float, weights: Array) -> Array:
@@ -107,7 +111,7 @@ def binomial_distribution(mu: Array, dispersion: float, weights: Array) -> Any:
 
 
 def gamma_deviance(y: Array, mu: Array) -> Array:
-    return 2 * ((y - mu) / mu - _y_log_ratio(y, mu) / y)
+    return 2 * ((y - mu) / mu - log_ratio(y, mu))
 
 
 def gamma_log_density(y: Array, mu: Array, dispersion: float, weights: Array) -> Array:
@@ -150,7 +154,9 @@ def negative_binomial_variance_slope(theta: Any, mu: Array) -> Array:
 
 
 def negative_binomial_deviance(theta: Any, y: Array, mu: Array) -> Array:
-    return 2 * (_y_log_ratio(y, mu) - (y + theta) * np.log1p((y - mu) / (mu + theta)))
+    """2 (y log(y / mu) - (y + theta) log((y + theta) / (mu + theta))), with y's terms joined."""
+    excess = theta * (y - mu) / (mu * (y + theta))
+    return 2 * (_y_log(y, excess) - theta * log_ratio(y, mu, theta))
 
 
 def negative_binomial_log_density(

@@ -13,9 +13,10 @@ from glmcourse.design.sample import Sample
 from glmcourse.errors import GLMError, require_choice
 from glmcourse.families import Family
 from glmcourse.fitting.negative_binomial import solve_with_theta
-from glmcourse.fitting.problem import Point
+from glmcourse.fitting.problem import Point, TailPoint
 from glmcourse.fitting.separation import Escape, find_escape
-from glmcourse.fitting.solve import Solution, solve
+from glmcourse.fitting.solution import Solution
+from glmcourse.fitting.solve import NoValidMeans, solve
 from glmcourse.links import Link
 
 
@@ -134,7 +135,10 @@ class Estimates:
 
     @property
     def history(self) -> pd.DataFrame:
-        """For each iteration: the deviance, the halvings of its step, the method, and beta."""
+        """For each iteration: the deviance, the halvings of its step, the method, and beta.
+
+        While theta is being estimated, each deviance is for the theta of that iteration.
+        """
         steps = self._solution.history
         betas = self._solution.spread(np.array([step.beta for step in steps]))
         record = pd.DataFrame([step[1:] for step in steps], columns=steps[0]._fields[1:])
@@ -163,7 +167,10 @@ class Estimates:
     @cached_property
     def null_deviance(self) -> float:
         """The deviance with only the intercept and the offset, where the model has them."""
-        return self._null(same_theta=True).deviance
+        try:
+            return self._null(same_theta=True).deviance
+        except NoValidMeans:  # the offset alone spans more than the range allows
+            return np.nan
 
     @cached_property
     def pearson_chi2(self) -> float:
@@ -259,8 +266,10 @@ class Estimates:
         problem = replace(self._problem, X=self._problem.X[:, self._intercept])
         if not self._intercept:  # nothing to fit, and the means may be out of range
             with np.errstate(all="ignore"):
-                deviance = float(Point(problem, problem.offset).unit_deviances().sum())
+                deviance = float(problem.point(problem.offset).unit_deviances().sum())
+            none = np.zeros(0)
             bare = replace(self._solution, problem=problem, eta=problem.offset, deviance=deviance)
+            bare = replace(bare, kept=none.astype(bool), beta=none, root=np.zeros((0, 0)))
             return Estimates(self._sample, bare)
         fitter = solve if same_theta or self.theta_se is None else solve_with_theta
         return Estimates(self._sample, fitter(problem))
@@ -271,8 +280,12 @@ class Estimates:
             return np.nan
         trials = self._sample.response.trials
         if trials is None:
-            return float(np.sum(density(y, point.mu, dispersion, weights)))
-        return float(np.sum(weights / trials * density(y, point.mu, dispersion, trials)))
+            rows = density(y, point.mu, dispersion, weights)
+        else:
+            rows = weights / trials * density(y, point.mu, dispersion, trials)
+        if isinstance(point, TailPoint):  # put back what the rounding of mu took away
+            rows = rows + (Point.unit_deviances(point) - point.unit_deviances()) / (2 * dispersion)
+        return float(np.sum(rows))
 
     def _at(self, beta: Any) -> Point:
         if beta is None:

@@ -82,8 +82,8 @@ def negative_binomial(theta: float) -> Family:
     >>> negative_binomial(2).variance(np.array([4.0]))
     array([12.])
     """
-    if not np.all(np.greater(theta, 0)):
-        raise GLMError(f"theta must be positive, not {theta}.")
+    if np.asarray(theta).dtype.kind not in "iuf" or not np.all(np.greater(theta, 0)):
+        raise GLMError(f"theta must be a positive number, not {theta!r}.")
     if np.all(np.isinf(theta)):
         return replace(POISSON, name="negative_binomial", theta=theta)
     return replace(

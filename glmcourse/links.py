@@ -1,6 +1,7 @@
 """Link functions: eta = g(mu) carries the mean to the scale of the linear predictor."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -45,6 +46,19 @@ class Link:
 
     def __repr__(self) -> str:
         return f"Link({self.name!r})"
+
+
+Logs = tuple[Array, Array, Array, Array]
+
+
+@dataclass(frozen=True, repr=False)
+class ProbabilityLink(Link):
+    """A link that also knows its far tails, where mu itself would round to 0 or 1.
+
+    `logs(eta)` gives log mu, log(1 - mu), log(dmu/deta), and the derivative of the last.
+    """
+
+    logs: Callable[[Array], Logs] = field(kw_only=True)
 
 
 def get(link: str | Link) -> Link:
@@ -101,8 +115,11 @@ def _positive(curve: Curve, eta: Array) -> Array:
     return np.maximum(curve(eta), _EPSILON)
 
 
-def _probability_link(name: str, eta: Curve, mu: Curve, first: Curve, second: Curve) -> Link:
-    return Link(name, eta, partial(_probability, mu), partial(_positive, first), second)
+def _probability_link(
+    name: str, eta: Curve, mu: Curve, first: Curve, second: Curve, logs: Callable[[Array], Logs]
+) -> Link:
+    inverse, slope = partial(_probability, mu), partial(_positive, first)
+    return ProbabilityLink(name, eta, inverse, slope, second, logs=logs)
 
 
 def _logit_slope(eta: Array) -> Array:
@@ -113,12 +130,22 @@ def _logit_curvature(eta: Array) -> Array:
     return _logit_slope(eta) * (1 - 2 * special.expit(eta))
 
 
+def _logit_logs(eta: Array) -> Logs:
+    success, failure = special.log_expit(eta), special.log_expit(-eta)
+    return success, failure, success + failure, -np.tanh(eta / 2)
+
+
 def _probit_slope(eta: Array) -> Array:
     return np.exp(-(eta**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def _probit_curvature(eta: Array) -> Array:
     return -eta * _probit_slope(eta)
+
+
+def _probit_logs(eta: Array) -> Logs:
+    eta = np.clip(eta, -1e6, 1e6)  # beyond this, their differences are all rounding error
+    return special.log_ndtr(eta), special.log_ndtr(-eta), -(eta**2 + np.log(2 * np.pi)) / 2, -eta
 
 
 def _cauchit(mu: Array) -> Array:
@@ -136,6 +163,11 @@ def _cauchit_slope(eta: Array) -> Array:
 
 def _cauchit_curvature(eta: Array) -> Array:
     return -2 * eta / (np.pi * (1 + eta**2) ** 2)
+
+
+def _cauchit_logs(eta: Array) -> Logs:
+    success, failure = np.log(_cauchit_mean(eta)), np.log(_cauchit_mean(-eta))
+    return success, failure, np.log(_cauchit_slope(eta)), -2 * eta / (1 + eta**2)
 
 
 def _cloglog(mu: Array) -> Array:
@@ -158,15 +190,29 @@ def _cloglog_curvature(eta: Array) -> Array:
     return _cloglog_slope(eta) * (1 - _hazard(eta))
 
 
+def _cloglog_logs(eta: Array) -> Logs:
+    eta = np.minimum(eta, 25)  # as for the probit
+    success = np.where(eta < -40, eta, np.log(_cloglog_mean(np.maximum(eta, -40))))
+    return success, -np.exp(eta), eta - np.exp(eta), 1 - np.exp(eta)
+
+
 _LINKS = [
     Link("identity", np.positive, np.positive, np.ones_like, np.zeros_like),
     Link("log", np.log, _exp, _exp, _exp),
     _power_link("inverse", -1, lowest_eta=-np.inf),
     _power_link("inverse_squared", -2),
     _power_link("sqrt", 0.5),
-    _probability_link("logit", special.logit, special.expit, _logit_slope, _logit_curvature),
-    _probability_link("probit", special.ndtri, special.ndtr, _probit_slope, _probit_curvature),
-    _probability_link("cauchit", _cauchit, _cauchit_mean, _cauchit_slope, _cauchit_curvature),
-    _probability_link("cloglog", _cloglog, _cloglog_mean, _cloglog_slope, _cloglog_curvature),
+    _probability_link(
+        "logit", special.logit, special.expit, _logit_slope, _logit_curvature, _logit_logs
+    ),
+    _probability_link(
+        "probit", special.ndtri, special.ndtr, _probit_slope, _probit_curvature, _probit_logs
+    ),
+    _probability_link(
+        "cauchit", _cauchit, _cauchit_mean, _cauchit_slope, _cauchit_curvature, _cauchit_logs
+    ),
+    _probability_link(
+        "cloglog", _cloglog, _cloglog_mean, _cloglog_slope, _cloglog_curvature, _cloglog_logs
+    ),
 ]
 _BY_NAME = {link.name: link for link in _LINKS}

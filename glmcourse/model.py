@@ -13,13 +13,15 @@ from glmcourse import families, links
 from glmcourse.arrays import Array, Seed
 from glmcourse.design.coding import factors_named
 from glmcourse.design.formula import parse
+from glmcourse.design.rows import require_moderate
 from glmcourse.design.sample import Sample, from_formula, from_matrix
 from glmcourse.errors import GLMError, require_choice, warn
 from glmcourse.estimates import Estimates, coefficient_vector
 from glmcourse.families import Family
 from glmcourse.fitting.negative_binomial import solve_with_theta
 from glmcourse.fitting.problem import Problem
-from glmcourse.fitting.solve import Solution, solve
+from glmcourse.fitting.solution import Solution
+from glmcourse.fitting.solve import solve
 from glmcourse.inference import intervals, prediction, residuals, simulation
 from glmcourse.inference.cautions import cautions
 from glmcourse.links import Link
@@ -170,20 +172,34 @@ class Fit(Estimates):
         for name in changes:
             require_choice("argument", name, ["data", *self._options])
         data = changes.pop("data", self._sample.data)
+        self._require_same_rows(data, changes)
         text = recipe.formula.updated(formula or ". ~ .")
-        remaining = parse(text, map(str, getattr(data, "columns", []))).variables
+        parsed = parse(text, map(str, getattr(data, "columns", [])))
+        if "-" in (formula or "").partition("~")[2] and parsed == recipe.formula:
+            warn(f"{formula!r} changes nothing. Spell the term as it stands in '{parsed}'.")
         contrasts = self._options["contrasts"] or {}
         options = self._options | {
             "start": None,
             "link": None if "family" in changes else self._options["link"],
             "contrasts": {
-                key: how for key, how in contrasts.items() if factors_named(key, remaining)
+                key: how for key, how in contrasts.items() if factors_named(key, parsed.variables)
             },
         }
         borrowed = [each.borrowed for each in recipe.expressions.values()]
         return _fit_formula(
             text, data, options | changes, ChainMap(*borrowed, _variables_of_caller())
         )
+
+    def _require_same_rows(self, data: Any, changes: Mapping[str, Any]) -> None:
+        """An array is matched by position, so it cannot follow its rows into other data."""
+        if not isinstance(data, pd.DataFrame) or data.index.equals(self._sample.data.index):
+            return
+        for name in ("weights", "offset"):
+            old = self._options[name]
+            if name not in changes and np.ndim(old) and not isinstance(old, pd.Series):
+                raise GLMError(
+                    f"`{name}` was given as an array, for other rows than these. Give it again."
+                )
 
 
 def _variables_of_caller() -> dict[str, Any]:
@@ -215,6 +231,9 @@ def _fit(sample: Sample, options: dict[str, Any]) -> Fit:
         start = np.nan_to_num(coefficient_vector(start, sample.names, "`start`"))
     estimates_theta = family.name == "negative_binomial" and family.theta is None
     solution = (solve_with_theta if estimates_theta else solve)(problem, start, options["method"])
+
+    for j in np.flatnonzero(~solution.kept):  # a column out of all scale only seems aliased
+        require_moderate(sample.X[:, j], f"The column {sample.names[j]!r}")
 
     fit = Fit(sample, solution, {name: copy.deepcopy(value) for name, value in options.items()})
     for note in cautions(fit):

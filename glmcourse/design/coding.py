@@ -1,6 +1,7 @@
 """From terms to the columns of X, coded and ordered as R does it."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
@@ -12,12 +13,13 @@ import psutil
 
 from glmcourse.arrays import Array
 from glmcourse.design.formula import Formula, Term, names_in
-from glmcourse.design.functions import factor, label
+from glmcourse.design.functions import label, sorted_levels
 from glmcourse.design.rows import refuse_rows, require_finite
 from glmcourse.errors import GLMError, listing, require_choice, suggest, warn
 
 INTERCEPT = "Intercept"
 MAX_COLUMNS = 4000  # the work grows as the cube of this
+_NUMBER = re.compile(r"\s*[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Variable:
 
     def encode(self, values: Any, full: bool, index: pd.Index) -> Array:
         if not self.levels:
-            if _is_categorical(values):
+            if _is_categorical(values) and values.dtype != bool:
                 raise GLMError(f"{self.name!r} was numeric in the fit. Give it numbers here too.")
             require_finite(values, index, repr(self.name))
             return values.reshape(len(values), self.width)
@@ -52,13 +54,13 @@ class Variable:
         return indicators[:, 1:]
 
     def _codes(self, values: Any, index: pd.Index) -> Array:
-        given = factor(values)
+        positions, distinct = pd.factorize(values)
         problem = f"{self.name!r} has a value that is not among its levels"
-        refuse_rows(given.codes < 0, index, given, problem, "List it, or drop those rows.")
-        labels = [label(level) for level in given.categories]
-        codes = pd.Index(self.levels).get_indexer(labels)[given.codes]
+        refuse_rows(positions < 0, index, values, problem, "List it, or drop those rows.")
+        known = {level: code for code, level in enumerate(self.levels)}
+        codes = np.array([known.get(label(each), -1) for each in distinct], dtype=int)[positions]
         if (codes < 0).any():
-            unseen = label(given[np.argmax(codes < 0)])
+            unseen = label(values[np.argmax(codes < 0)])
             raise GLMError(
                 f"{self.name!r} has the level {unseen!r}, which the fit never saw, so there "
                 f"is no coefficient for it. {suggest(unseen, self.levels)}"
@@ -131,12 +133,12 @@ class Coding:
             )
 
 
-def warn_if_numbers(name: str, values: Array) -> None:
+def warn_if_numbers(name: str, levels: list[Any]) -> None:
     """Warn of a column of text that was surely meant to be numeric."""
-    distinct = pd.Series(pd.unique(values)).astype(str)
-    numeric = pd.to_numeric(distinct.str.replace(",", "."), errors="coerce").notna()
-    if numeric.mean() > 0.7:
-        spoilt = "" if numeric.all() else f" (not numbers: {listing(distinct[~numeric], 3)})"
+    distinct = [str(each) for each in levels]
+    words = [each for each in distinct if not _NUMBER.fullmatch(each)]
+    if len(words) < 0.3 * len(distinct):
+        spoilt = f" (not numbers: {listing(words, 3)})" if words else ""
         warn(
             f"{name!r} holds numbers stored as text{spoilt}, so it is treated as a factor with "
             f"{len(distinct):,} levels. Convert it with pd.to_numeric, or write factor({name})."
@@ -150,9 +152,11 @@ def _is_categorical(values: Any) -> bool:
 def _learn(name: str, values: Any, contrasts: Mapping[str, str]) -> Variable:
     if not _is_categorical(values):
         return Variable(name, width=1 if values.ndim == 1 else values.shape[1])
-    if not isinstance(values, pd.Categorical) and values.dtype.kind != "b":
-        warn_if_numbers(name, values)
-    seen = factor(values).remove_unused_categories().categories
+    if isinstance(values, pd.Categorical):
+        seen = list(values.categories[np.unique(values.codes[values.codes >= 0])])
+    else:
+        seen = sorted_levels(values)
+        warn_if_numbers(name, seen)
     levels = list(dict.fromkeys(label(level) for level in seen))
     if len(levels) < 2:
         raise GLMError(

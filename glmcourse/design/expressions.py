@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from glmcourse.arrays import Array
 from glmcourse.design import functions
-from glmcourse.design.formula import TOKEN
+from glmcourse.design.evaluation import evaluate
+from glmcourse.design.formula import OPERATORS, TOKEN
 from glmcourse.design.rows import per_row
 from glmcourse.errors import GLMError, listing, suggest
 
@@ -30,11 +32,13 @@ class Expression:
         self.columns: dict[str, str] = {}  # name in the code -> column
         self.kept: dict[str, Any] = {}  # name in the code -> constant or function
         self.borrowed: dict[str, Any] = {}  # what came from the caller, by the caller's name
+        self.summaries: dict[int, Any] = {}  # numbers such as mean(x), from the fitted rows
         self.code = TOKEN.sub(lambda token: self._translate(token, data, caller), text)
         if not self.columns:
             raise GLMError(
                 f"{text!r} in the formula uses no column, and no variable with one value for "
-                f"each of the {len(data):,} rows. Put its values in a column of the data."
+                f"each of the {len(data):,} rows. Put its values in a column of the data. "
+                + suggest(text, data.columns)
             )
 
     def evaluate(self, data: pd.DataFrame) -> Any:
@@ -42,7 +46,7 @@ class Expression:
         inputs = {name: _for_arithmetic(data[column]) for name, column in self.columns.items()}
         try:
             with np.errstate(all="ignore"):  # log(0) is refused afterwards, naming the row
-                values = eval(self.code, {"__builtins__": {}}, inputs | self.kept)
+                values = evaluate(self.code, inputs | self.kept, self.summaries)
         except GLMError:
             raise
         except Exception as error:
@@ -55,13 +59,7 @@ class Expression:
             raise GLMError(f"{self.text!r} does not give one value for each row of the data.")
         if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
             return pd.Categorical(values)
-        if np.ndim(values) == 1:
-            values = pd.Series(values)
-            if values.dtype.kind == "M":  # as in R, a time is the seconds since 1970
-                values = values - pd.Timestamp(0, tz=values.dt.tz and "UTC")
-            if values.dtype.kind == "m":
-                values = values.dt.total_seconds()
-        return np.asarray(values)
+        return _as_array(values, self.text)
 
     def _translate(
         self, token: re.Match[str], data: pd.DataFrame, caller: Mapping[str, Any]
@@ -70,7 +68,7 @@ class Expression:
         before, after = token.string[: token.start()], token.string[token.end() :]
         is_keyword = re.match(r"\s*=(?!=)", after) and not bracket
         if not name or is_keyword or before.endswith("."):
-            return "**" if token[0] == "^" else token[0]
+            return OPERATORS.get(token[0], token[0])
         slot = f"_{len(self.columns) + len(self.kept)}"
         head, dot, attribute = name.partition(".")
 
@@ -85,7 +83,8 @@ class Expression:
             return f"{slot}.{attribute}{bracket}"
         else:
             value = self._look_up(name, caller, functions.NAMES if bracket else list(data.columns))
-            if np.ndim(value) == 1 and (isinstance(value, pd.Series) or len(value) == len(data)):
+            is_option = re.search(r"\w\s*=\s*$", before)  # levels=mine may be as long as the data
+            if _has_rows(value, len(data)) and not is_option:
                 data[name] = per_row(value, data, repr(name))
                 self.columns[slot] = name
             elif callable(value) != bool(bracket):
@@ -108,6 +107,28 @@ class Expression:
         return value
 
 
+def _has_rows(value: Any, rows: int) -> bool:
+    if isinstance(value, list | tuple):
+        return len(value) == rows and all(np.ndim(each) == 0 for each in value)
+    return isinstance(value, pd.Series) or (np.ndim(value) == 1 and len(value) == rows)
+
+
+def _as_array(values: Any, text: str) -> Array:
+    """Numbers, booleans or labels. As in R, a time is the seconds since 1970."""
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if np.ndim(values) == 2 or kind in "biuf":
+        return np.asarray(values)
+    column = pd.Series(values)
+    held = pd.api.types.infer_dtype(column)
+    if kind == "M" or held in ("date", "datetime"):
+        column = pd.to_datetime(column.astype(object), utc=True) - pd.Timestamp(0, tz="UTC")
+    if column.dtype.kind == "m":
+        return np.asarray(column.dt.total_seconds(), dtype=float)
+    if kind == "c" or (held != "string" and not all(map(pd.api.types.is_hashable, column))):
+        raise GLMError(f"{text!r} holds neither real numbers nor labels. Give one of those a row.")
+    return np.asarray(column)
+
+
 def _unknown(name: str, is_function: bool, known: list[str]) -> str:
     what = "There is no function" if is_function else "The data have no column"
     return f"{what} {name!r}. {suggest(name, known)}"
@@ -122,9 +143,10 @@ def _copy(name: str, value: Any) -> Any:
 
 def _for_arithmetic(column: pd.Series) -> pd.Series:
     """Whole numbers become floats, which neither overflow nor refuse a negative power."""
-    column = column.infer_objects()
+    if column.dtype == object:
+        column = column.infer_objects()
+        if pd.api.types.infer_dtype(column) == "decimal":
+            return column.astype(float)
     if column.dtype.kind == "b":
         return column.astype(bool)
-    if column.dtype.kind == "O" and pd.api.types.infer_dtype(column) == "decimal":
-        return column.astype(float)
     return column.astype(float) if column.dtype.kind in "iuf" else column

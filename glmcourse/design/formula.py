@@ -18,9 +18,11 @@ TOKEN = re.compile(
       | `(?P<quoted>[^`]*)`
       | (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
       | (?P<name>[^\W\d][\w.]*)(?P<call>\s*\()?
-      | (?P<other>\s*\*\*\s*|%in%|.)""",
+      | (?P<other>\s*\*\*\s*|%in%|%%|!=|.)""",
     re.VERBOSE | re.DOTALL,
 )
+# R's operators in Python's spelling. Like R's, `and` and `or` bind less tightly than < and >.
+OPERATORS = {"^": "**", "&": " and ", "|": " or ", "!": " not ", "%in%": " in ", "%%": "%"}
 _PARSER = DefaultFormulaParser()
 
 
@@ -42,21 +44,18 @@ class Formula:
     def variables(self) -> list[str]:
         return list(dict.fromkeys(variable for term in self.terms for variable in term))
 
-    def _parts(self) -> list[str]:
-        return [":".join(term) for term in self.terms] + list(self.offsets)
-
     def updated(self, change: str) -> str:
         """The text of a new formula, in which a dot stands for what was on that side."""
         left, right = _sides(change)
-        old = f"({' + '.join(self._parts())})" if self._parts() else str(int(self.intercept))
-        new = _fill_dots(right, old)
-        if new != right and not self.intercept:
-            new = f"0 + {new}"
+        terms = " + ".join(":".join(term) for term in self.terms)
+        new = _fill_dots(right, f"({terms})" if terms else str(int(self.intercept)))
+        if new != right:  # what the dot brings that is not a term
+            new = " + ".join([*([] if self.intercept else ["0"]), *self.offsets, new])
         return f"{_fill_dots(left or '.', self.response)} ~ {new}"
 
     def __str__(self) -> str:
-        parts = self._parts() if self.intercept else ["0", *self._parts()]
-        return f"{self.response} ~ {' + '.join(parts) or 1}"
+        parts = [":".join(term) for term in self.terms] + list(self.offsets)
+        return f"{self.response} ~ {' + '.join(parts if self.intercept else ['0', *parts]) or 1}"
 
 
 def parse(text: str, columns: Iterable[str]) -> Formula:
@@ -65,16 +64,14 @@ def parse(text: str, columns: Iterable[str]) -> Formula:
     left, right = _sides(text)
     if not left:
         raise GLMError(f"The formula {text!r} has no response. Write it as 'y ~ x'.")
-    left, right = _for_python(left, columns), _for_python(right, columns)
-    used = names_in(left)
+    used = {part for name in names_in(left) for part in (name, name.partition(".")[0])}
     right = _fill_dots(right, f"({' + '.join(f'`{c}`' for c in columns if c not in used) or 1})")
+    spelling = _Spelling(columns)
     try:
-        parsed = _PARSER.get_terms(f"y ~ {right}").rhs
+        parsed = _PARSER.get_terms(f"y ~ {spelling.for_python(right)}").rhs
     except (FormulaicError, SyntaxError) as error:
-        reason = str(error).splitlines()[0]
+        reason = spelling.restore(str(error).splitlines()[0].split(" (<unknown>")[0])
         raise GLMError(f"The formula {text!r} cannot be read: {reason}") from None
-    if isinstance(parsed, tuple):
-        raise GLMError(f"The formula {text!r} has a '|'. Random effects are not supported.")
 
     intercept, terms = False, []
     for term in parsed:
@@ -84,10 +81,7 @@ def parse(text: str, columns: Iterable[str]) -> Formula:
         elif "literal" in kinds:
             raise GLMError(f"{text!r} does arithmetic on a term. Wrap it in I(), as in I(2 * x).")
         else:
-            spelt = zip(term.factors, kinds, strict=True)
-            terms.append(
-                [_tidy(f"`{f.expr}`" if kind == "lookup" else f.expr) for f, kind in spelt]
-            )
+            terms.append([spelling.for_show(factor.expr) for factor in term.factors])
 
     # R's order: main effects first, and within a term the variables as they first appear.
     appearance = list(dict.fromkeys(variable for term in terms for variable in term))
@@ -96,7 +90,7 @@ def parse(text: str, columns: Iterable[str]) -> Formula:
     if any(len(term) > 1 for term in offsets):
         raise GLMError(f"{text!r} has an offset inside an interaction. Add it on its own.")
     return Formula(
-        _tidy(left),
+        spelling.for_show(spelling.for_python(left, arithmetic=True)),
         intercept,
         terms=tuple(term for term in ordered if term not in offsets),
         offsets=tuple(term[0] for term in offsets),
@@ -122,31 +116,55 @@ def _fill_dots(side: str, filling: str) -> str:
     return TOKEN.sub(lambda token: filling if token[0] == "." else token[0], side)
 
 
-def _for_python(side: str, columns: list[str]) -> str:
-    """Make ^ a power, and quote the names that Python would misread (a.b, lambda)."""
+class _Spelling:
+    """Carries a formula into Python's syntax, which formulaic reads, and back again."""
 
-    def respell(token: re.Match[str]) -> str:
-        name = token["name"]
-        if name and token["call"]:
-            return name.replace("as.", "as_") + "(" if name.startswith("as.") else name + "("
-        if name in columns and not _is_plain(name):
-            return f"`{name}`"
-        return {"^": "**", "\n": " "}.get(token[0], token[0])
+    def __init__(self, columns: list[str]) -> None:
+        self.columns = set(columns)
+        self.aliases: dict[str, str] = {}  # for names that Python would misread: a.b, lambda
 
-    return TOKEN.sub(respell, side)
+    def for_python(self, side: str, arithmetic: bool = False) -> str:
+        pieces, in_call = [], [arithmetic]  # for each open bracket: is it within a function?
+        for token in TOKEN.finditer(side):
+            piece, name = token[0], token["quoted"] or token["name"]
+            if token["call"] and not keyword.iskeyword(name):
+                piece = re.sub(r"^as\.", "as_", name) + "("
+            elif token["quoted"] or (name in self.columns and not _is_plain(name)):
+                piece = name if _is_plain(name) else self._alias(name)
+            elif piece == "|" and not in_call[-1]:
+                raise GLMError(f"{side!r} has a '|'. Random effects are not supported.")
+            elif piece == "%in%" and not in_call[-1]:
+                piece = ":"
+            elif piece == "^" or in_call[-1]:
+                piece = OPERATORS.get(piece, piece)
+            if token["call"] or piece == "(":
+                in_call.append(in_call[-1] or bool(token["call"]))
+            elif piece == ")" and len(in_call) > 1:
+                in_call.pop()
+            pieces.append(piece.replace("\n", " "))
+        return "".join(pieces)
 
+    def for_show(self, expression: str) -> str:
+        """R's operators again, and back-quotes only where they are needed."""
+        in_r = {python.strip(): r for r, python in OPERATORS.items()}
 
-def _tidy(expression: str) -> str:
-    """The spelling that is shown: x^2, and back-quotes only where they are needed."""
+        def respell(token: re.Match[str]) -> str:
+            if token["name"] in in_r:
+                return in_r[token["name"]] + (token["call"] or "")
+            return "^" if token[0].strip() == "**" else token[0]
 
-    def respell(token: re.Match[str]) -> str:
-        name = token["quoted"]
-        if name and re.fullmatch(r"[^\W\d][\w.]*", name):
-            return name
-        return "^" if token[0].strip() == "**" else token[0]
+        return self.restore(TOKEN.sub(respell, expression.strip()))
 
-    return TOKEN.sub(respell, expression)
+    def restore(self, text: str) -> str:
+        for name, alias in self.aliases.items():
+            bare = re.fullmatch(r"[^\W\d][\w.]*", name)
+            text = text.replace(alias, name if bare else f"`{name}`")
+        return text
+
+    def _alias(self, name: str) -> str:
+        return self.aliases.setdefault(name, f"_column{len(self.aliases)}_")
 
 
 def _is_plain(name: str) -> bool:
-    return name.isidentifier() and not keyword.iskeyword(name)
+    """Whether Python reads the name as it stands: it would turn a micro sign into a Greek mu."""
+    return name.isascii() and name.isidentifier() and not keyword.iskeyword(name)

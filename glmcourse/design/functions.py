@@ -23,8 +23,13 @@ def factor(values: Any, levels: Any = None) -> pd.Categorical:
     if levels is None:
         if isinstance(column.dtype, pd.CategoricalDtype):
             return pd.Categorical(column)
-        levels = sorted(column.dropna().unique(), key=_alphabetical)
+        levels = sorted_levels(column)
     return pd.Categorical.from_codes(pd.Index(levels).get_indexer(column), pd.Index(levels))
+
+
+def sorted_levels(values: Any) -> list[Any]:
+    """The different values, without the missing ones."""
+    return sorted(pd.factorize(values)[1], key=_alphabetical)
 
 
 def relevel(values: Any, ref: Any, _state: dict[str, Any]) -> pd.Categorical:
@@ -66,29 +71,23 @@ def _log(values: Any, base: float | None = None) -> Any:
     return np.log(values) if base is None else np.log(values) / np.log(base)
 
 
-def _remembered(summary: Callable[[Any], Any], values: Any, _state: dict[str, Any]) -> Any:
-    """A summary of the fitted rows, such as mean(x), that new rows must not change."""
-    if "value" not in _state:
-        _state["value"] = summary(values)
-    return _state["value"]
+def poly(values: Any, degree: int = 1, *, raw: bool = False, _state: dict[str, Any]) -> Any:
+    """Polynomials that are orthogonal on the fitted rows or, if `raw`, the plain powers."""
+    if not (raw or _state) and degree >= len(np.unique(values)):
+        raise GLMError(
+            f"poly() of degree {degree} needs at least {degree + 1} different values, but there "
+            f"are {len(np.unique(values))}. Lower the degree."
+        )
+    return transforms.poly(values, degree, raw=raw, _state=_state)
 
 
 def _sd(values: Any) -> float:
     return float(np.std(values, ddof=1))
 
 
-SUMMARIES: dict[str, Callable[[Any], Any]] = {
-    "mean": np.mean,
-    "median": np.median,
-    "sd": _sd,
-    "min": np.min,
-    "max": np.max,
-    "sum": np.sum,
-}
-
 # These learn something from the fitted rows, and keep it in `_state` for prediction.
 STATEFUL: dict[str, Callable[..., Any]] = {
-    "poly": transforms.poly,
+    "poly": poly,
     "bs": transforms.basis_spline,
     "scale": transforms.scale,
     "center": transforms.center,
@@ -107,6 +106,12 @@ PLAIN: dict[str, Callable[..., Any]] = {
     "ifelse": np.where,
     "pmin": np.minimum,
     "pmax": np.maximum,
+    "mean": np.mean,
+    "median": np.median,
+    "sd": _sd,
+    "min": np.min,
+    "max": np.max,
+    "sum": np.sum,
     **{
         name: getattr(np, name)
         for name in ["log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos", "tan", "floor"]
@@ -118,8 +123,6 @@ CONSTANTS = {"pi": np.pi, "TRUE": True, "FALSE": False, "np": np, "pd": pd}
 
 def call(name: str, state: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
     """Call one of the functions above."""
-    if name in SUMMARIES:
-        return _remembered(SUMMARIES[name], *args, _state=state, **kwargs)  # type: ignore[misc]
     if name in STATEFUL:
         result = STATEFUL[name](*args, _state=state, **kwargs)
         result = getattr(result, "__wrapped__", result)
@@ -127,4 +130,4 @@ def call(name: str, state: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
     return PLAIN[name](*args, **kwargs)
 
 
-NAMES = [*PLAIN, *STATEFUL, *SUMMARIES]
+NAMES = [*PLAIN, *STATEFUL]

@@ -18,7 +18,8 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
         frame = pd.DataFrame([data] if one_row else data).copy(deep=True)
     except ValueError as error:
         raise GLMError(f"`{what}` cannot be made into a data frame: {error}.") from None
-    frame.columns = [str(column) for column in frame.columns]
+    if not all(isinstance(column, str) for column in frame.columns):
+        frame.columns = [str(column) for column in frame.columns]
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()]
         raise GLMError(f"`{what}` has more than one column named {listing(twice)}. Rename one.")
@@ -42,6 +43,10 @@ def per_row(values: Any, data: pd.DataFrame, what: str) -> pd.Series:
                 "index, or pass `.to_numpy()` to match by position."
             )
         return values.reindex(data.index)
+    if isinstance(values, dict | set) or callable(values):
+        raise GLMError(
+            f"{what} is a {type(values).__name__}. Give a column name, a Series or an array."
+        )
     if np.ndim(values) > 1 or (np.ndim(values) == 1 and len(values) != len(data)):
         raise GLMError(
             f"There are {len(data):,} rows, but {what} has shape {np.shape(values)}. "
@@ -66,6 +71,13 @@ def refuse_rows(bad: Array, index: pd.Index, values: Any, problem: str, remedy: 
         first, count = int(np.argmax(bad)), int(bad.sum())
         others = f", and {count - 1:,} more row{'s' * (count > 2)}" if count > 1 else ""
         raise GLMError(f"{problem} (row {index[first]} has {values[first]}{others}). {remedy}")
+
+
+def require_moderate(values: Array, what: str) -> None:
+    """Refuse numbers whose squares and cubes a float cannot hold."""
+    peak = max(values.max(), -values.min())
+    if peak > 1e100 or 0 < peak < 1e-100:
+        raise GLMError(f"{what} is of the order of {peak:.0e}. Rescale it, to be nearer to 1.")
 
 
 def require_finite(values: Array, index: pd.Index, what: str) -> None:

@@ -39,6 +39,8 @@ class Recipe:
         total = np.zeros(len(data))
         for text in self.formula.offsets:
             values = as_floats(self.expressions[text].evaluate(data), repr(text))
+            if values.ndim > 1:
+                raise GLMError(f"{text!r} has more than one column. An offset is a single one.")
             rows.require_finite(values, data.index, repr(text))
             total += values
         return total
@@ -71,6 +73,8 @@ def from_formula(
     contrasts: Mapping[str, str] | None,
     caller: Mapping[str, Any],
 ) -> Sample:
+    if isinstance(data, str) and not isinstance(text, str):
+        raise GLMError("The formula comes first, and then the data: glm('y ~ x', data).")
     data = rows.as_frame(data)
     formula = parse(text, data.columns)
     texts = [formula.response, *formula.variables, *formula.offsets]
@@ -96,6 +100,9 @@ def from_formula(
 
 
 def from_matrix(X: Any, y: Any, family: Family, weights: Any, offset: Any) -> Sample:
+    if isinstance(X, pd.DataFrame):
+        for name, column in X.select_dtypes(exclude=["number", "bool"]).items():
+            as_floats(column, f"The column {name!r} of X")
     matrix = as_floats(X, "X")
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     if matrix.ndim != 2:
@@ -129,6 +136,8 @@ def from_matrix(X: Any, y: Any, family: Family, weights: Any, offset: Any) -> Sa
 
 
 def _matrix_response(y: Any, data: pd.DataFrame) -> Any:
+    if isinstance(y, list | tuple) and y and np.ndim(y[0]):
+        y = as_floats(y, "y")
     if np.ndim(y) == 2:
         columns = [y[name] for name in y] if isinstance(y, pd.DataFrame) else np.transpose(y)
         values = np.column_stack([rows.numbers_per_row(each, data, "y") for each in columns])
@@ -190,6 +199,7 @@ class _Selection:
             self._require_weight()
             response = replace(response, y=response.y[tried], trials=response.trials[tried])
         require_in_range(response.y, name, family, self.frame().index)
+        rows.require_moderate(response.y, f"The response {name!r}")
         warn_unless_counts(response, self.of(self.weights), family)
         return response
 

@@ -13,7 +13,7 @@ from glmcourse import families
 from glmcourse.arrays import Array
 from glmcourse.fitting.negative_binomial import theta_information, theta_score
 from glmcourse.fitting.problem import Point, Problem
-from glmcourse.fitting.solve import Solution
+from glmcourse.fitting.solution import Solution
 
 MAX_ITERATIONS = 30
 TOLERANCE = 1e-8  # on the step, measured in the standard errors of the original fit
@@ -25,41 +25,46 @@ class Batch:
     @np.errstate(all="ignore")
     def __init__(self, origin: Solution, responses: Array, dispersion: float) -> None:
         count, p = len(responses), len(origin.beta)
-        # On this basis the information starts as the identity, however ill-conditioned X is.
-        self.Q = origin.X @ origin.root
         self.origin, self.responses = origin, responses
-        self.shift = np.zeros((count, p))  # beta = origin.beta + origin.root @ shift
-        self.information = np.tile(np.eye(p), (count, 1, 1))
         self.settled = np.zeros(count, dtype=bool)
+        self.inverse_information = np.full((count, p, p), np.nan)
         self.theta = (
             None if origin.theta_se is None else np.full(count, origin.problem.family.theta)
         )
+        # beta = origin.beta + origin.root @ shift. On this basis the information starts as the
+        # identity, however ill-conditioned X is, so the first step is just the score.
+        self.Q = np.asfortranarray(origin.X @ origin.root)
+        self.shift = replace(origin.problem, y=responses).point(origin.eta).row_scores() @ self.Q
 
-        active = np.arange(count)
+        active, last_information = np.arange(count), np.empty((count, p, p))
         for _ in range(MAX_ITERATIONS):
             point = self.point(active)
             information = self._information(point.working_weights())
-            step = _solve_each(information, point.row_scores() @ self.Q)
+            step = _solve_each(information, (point.row_scores() @ self.Q)[..., None])[..., 0]
             size = np.linalg.norm(step, axis=1) / np.sqrt(dispersion)
             if self.theta is not None:
                 size = size + self._update_theta(point, active)
             healthy = point.in_range().all(axis=1) & np.isfinite(size)
             done = healthy & (size < TOLERANCE)
-            self.information[active[done]] = information[done]
+            last_information[active[done]] = information[done]
             self.settled[active[done]] = True
             self.shift[active[healthy]] += step[healthy]
             active = active[healthy & ~done]
             if not active.size:
                 break
+
+        self.inverse_information[self.settled] = _solve_each(
+            last_information[self.settled], np.eye(p)[None]
+        )
         # Information that has all but vanished in some direction is a sign of separation.
-        self.settled &= np.linalg.eigvalsh(self.information).min(axis=1, initial=1) > 1e-6
+        self.settled &= np.abs(self.inverse_information).sum(axis=(1, 2)) < 1e6
 
     def point(self, rows: Array) -> Point:
         problem: Problem = replace(self.origin.problem, y=self.responses[rows])
         if self.theta is not None:
             thetas: Any = self.theta[rows, None]
             problem = replace(problem, family=families.negative_binomial(thetas))
-        return Point(problem, self.origin.eta + self.shift[rows] @ self.Q.T)
+        return problem.point(self.origin.eta + self.shift[rows] @ self.Q.T)
 
     def beta(self, rows: Array) -> Array:
         return self.origin.beta + self.shift[rows] @ self.origin.root.T
@@ -67,11 +72,15 @@ class Batch:
     def unscaled_variances(self, rows: Array) -> Array:
         """The diagonal of the inverse of X'WX."""
         root = self.origin.root
-        return np.sum(root @ np.linalg.inv(self.information[rows]) * root, axis=-1)
+        return np.sum(root @ self.inverse_information[rows] * root, axis=-1)
 
     def _information(self, W: Array) -> Array:
-        """Q'WQ for each row of W, a column at a time."""
-        return np.stack([W @ (self.Q * column[:, None]) for column in self.Q.T], axis=1)
+        """Q'WQ for each row of W, a column of the upper triangle at a time."""
+        p = self.Q.shape[1]
+        matrices = np.empty((len(W), p, p))
+        for j in range(p):
+            matrices[:, j, j:] = matrices[:, j:, j] = W @ (self.Q[:, j:] * self.Q[:, [j]])
+        return matrices
 
     def _update_theta(self, point: Point, rows: Array) -> Array:
         """Take a Newton step in log theta, and return its length."""
@@ -84,9 +93,11 @@ class Batch:
         return np.where(theta < 1e4, np.abs(step), np.nan)
 
 
-def _solve_each(matrices: Array, vectors: Array) -> Array:
+def _solve_each(matrices: Array, right: Array) -> Array:
     """Solve each system. A singular one gives NaN, and does not stop the others."""
-    singular = ~np.isfinite(np.linalg.slogdet(matrices).logabsdet)
-    safe = np.where(singular[:, None, None], np.eye(vectors.shape[1]), matrices)
-    solved = np.linalg.solve(safe, vectors[..., None])[..., 0]
-    return np.where(singular[:, None], np.nan, solved)
+    try:
+        return np.linalg.solve(matrices, right)
+    except np.linalg.LinAlgError:
+        singular = ~np.isfinite(np.linalg.slogdet(matrices).logabsdet)[:, None, None]
+        safe = np.where(singular, np.eye(matrices.shape[1]), matrices)
+        return np.where(singular, np.nan, np.linalg.solve(safe, right))

@@ -7,16 +7,25 @@ from scipy.special import digamma, polygamma
 
 from glmcourse import families
 from glmcourse.arrays import Array
+from glmcourse.distributions import log_ratio
 from glmcourse.fitting.problem import Problem
-from glmcourse.fitting.solve import Solution, solve
+from glmcourse.fitting.solution import Solution
+from glmcourse.fitting.solve import solve
 
 MAX_ROUNDS = 100
 
 
 def theta_score(theta: float | Array, y: Array, mu: Array, weights: Array) -> Array:
     """The derivative of the log-likelihood in theta."""
-    rows = digamma(y + theta) - digamma(theta) - np.log1p(mu / theta) + (mu - y) / (mu + theta)
+    # digamma(y + theta) - digamma(theta) - log(1 + mu / theta) + (mu - y) / (mu + theta),
+    # grouped so that the large terms cancel before they are rounded.
+    gap = (y - mu) / (mu + theta)
+    rows = _digamma_less_log(y + theta) - _digamma_less_log(theta) + log_ratio(y, mu, theta) - gap
     return np.sum(weights * rows, axis=-1)
+
+
+def _digamma_less_log(x: float | Array) -> Array:
+    return np.where(x < 1000, digamma(x) - np.log(x), -(6 + 1 / x - 0.1 / x**3) / (12 * x))
 
 
 def theta_information(theta: float | Array, y: Array, mu: Array, weights: Array) -> Array:
@@ -52,16 +61,17 @@ def solve_with_theta(
     """Fit beta for a given theta, then theta for those means, until neither moves."""
     y, weights = problem.y, problem.weights
 
-    def fit(theta: float, start: Array | None) -> Solution:
+    def fit(theta: float, start: Array | None, method: str) -> Solution:
         return solve(replace(problem, family=families.negative_binomial(theta)), start, method)
 
     # The means of a Poisson fit can chase a large count and hide the overdispersion.
     theta, settled = 1.0, False
-    solution = fit(theta, start)
+    solution = fit(theta, start, method)
     history, restarted = solution.history, solution.restarted
     for _ in range(MAX_ROUNDS):
         previous, theta = theta, best_theta(y, solution.point.mu, weights)
-        solution = fit(theta, solution.spread(solution.beta, 0))
+        # Each round starts near its maximum, where Newton-Raphson is much the quicker.
+        solution = fit(theta, solution.spread(solution.beta, 0), "newton")
         history = history + solution.history[1:]
         # Judge theta by what it does to the variance, mu (1 + mu / theta).
         mean = solution.point.mu.mean()

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import xlogy
 
 from glmcourse.arrays import Array
+from glmcourse.distributions import binomial_variance
 from glmcourse.families import Family
-from glmcourse.links import Link
+from glmcourse.links import Link, ProbabilityLink
 
 # Sums over rows are taken a block at a time. A block stays in the processor's cache,
 # and no temporary array is as large as X.
-BLOCK_ROWS = 8192
+BLOCK_ROWS = 4096
+TAIL = 1e-6  # probabilities this near to 0 or 1 are handled through their logarithms
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,14 @@ class Problem:
     link: Link
 
     def at(self, beta: Array) -> "Point":
-        return Point(self, self.X @ beta + self.offset)
+        return self.point(self.X @ beta + self.offset)
+
+    def point(self, eta: Array) -> "Point":
+        point = Point(self, eta)
+        binomial = self.family.variance is binomial_variance
+        if binomial and isinstance(self.link, ProbabilityLink) and np.any(point.variance < TAIL):
+            return TailPoint(self, eta, self.link)
+        return point
 
     def take(self, rows: Array | slice) -> "Problem":
         """The same model for some of the rows."""
@@ -47,7 +57,8 @@ class Point:
         self.problem = problem
         self.eta = eta
         self.mu = problem.link.mu(eta)
-        self.dmu_deta = problem.link.dmu_deta(eta)
+        own_derivative = problem.link.dmu_deta is problem.link.mu  # as exp is
+        self.dmu_deta = self.mu if own_derivative else problem.link.dmu_deta(eta)
         self.variance = problem.family.variance(self.mu)
 
     def in_range(self) -> Array:
@@ -90,6 +101,44 @@ class Point:
 
     def information(self, observed: bool = False) -> Array:
         """Minus the Hessian of the log-likelihood in beta, or its expectation."""
-        X = self.problem.X
-        W = self.observed_weights() if observed else self.working_weights()
-        return (X.T * W) @ X
+        if observed:
+            return (self.problem.X.T * self.observed_weights()) @ self.problem.X
+        weighted = self.weighted_X()
+        return weighted.T @ weighted  # X'WX; NumPy sees the symmetry, and does half the work
+
+    def weighted_X(self) -> Array:
+        """W^1/2 X."""
+        return self.problem.X * np.sqrt(self.working_weights())[:, None]
+
+
+class TailPoint(Point):
+    """The same formulas for a binomial model, where some mu or 1 - mu is lost to rounding.
+
+    They matter for an outlier: a failure where success was all but certain.
+    """
+
+    def __init__(self, problem: Problem, eta: Array, link: ProbabilityLink) -> None:
+        super().__init__(problem, eta)
+        self.log_success, self.log_failure, log_slope, self.bend = link.logs(eta)
+        self.gain = np.exp(log_slope - self.log_success)  # the derivative of log mu
+        self.loss = np.exp(log_slope - self.log_failure)  # minus that of log(1 - mu)
+
+    def unit_deviances(self) -> Array:
+        y = self.problem.y
+        saturated = xlogy(y, y) + xlogy(1 - y, 1 - y)
+        exact = 2 * (saturated - y * self.log_success - (1 - y) * self.log_failure)
+        return np.where(
+            self.variance < TAIL, self.problem.weights * exact, super().unit_deviances()
+        )
+
+    def working_weights(self) -> Array:
+        return self.problem.weights * self.gain * self.loss
+
+    def observed_weights(self) -> Array:
+        y, gain, loss = self.problem.y, self.gain, self.loss
+        rows = y * gain * (gain - self.bend) + (1 - y) * loss * (loss + self.bend)
+        return self.problem.weights * rows
+
+    def row_scores(self) -> Array:
+        y = self.problem.y
+        return self.problem.weights * (y * self.gain - (1 - y) * self.loss)

@@ -6,14 +6,15 @@ way and moves no other row at all, the likelihood has no maximum. The conditions
 linear, so linear programming decides whether there is one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import null_space
 
 from glmcourse.arrays import Array
 from glmcourse.fitting.conditioning import orthonormal
-from glmcourse.fitting.solve import Solution
+from glmcourse.fitting.problem import Problem
+from glmcourse.fitting.solution import Solution
 
 _ZERO = 1e-8
 
@@ -29,26 +30,43 @@ class Escape:
         return bool(self.down.any() or self.up.any())
 
 
+def is_separated(problem: Problem) -> bool:
+    """Whether there is such a direction. X must have no aliased columns."""
+    return _has_direction(_conditions(problem)[0])
+
+
 def find_escape(solution: Solution) -> Escape:
-    problem, p = solution.problem, len(solution.beta)
+    """Which coefficients such directions move, and which way."""
+    cone, to_beta = _conditions(replace(solution.problem, X=solution.X))
+    down, up = np.zeros((2, len(solution.beta)))
+    if _has_direction(cone):
+        for j, coefficient in enumerate(_unit_rows(to_beta)):
+            down[j] = _can_rise(-coefficient, cone, measure=-coefficient)
+            up[j] = _can_rise(coefficient, cone, measure=coefficient)
+    return Escape(solution.spread(down, 0) == 1, solution.spread(up, 0) == 1)
+
+
+def _conditions(problem: Problem) -> tuple[Array, Array]:
+    """The directions are those with cone @ d >= 0. They move beta in the sense of to_beta @ d."""
+    p = problem.X.shape[1]
     wish = np.zeros(len(problem.y))  # the way in which each row's eta would like to run
     for end in problem.family.mean_range:
         with np.errstate(all="ignore"):
             eta = problem.link.eta(np.array([end], dtype=float))[0]
         if np.isinf(eta):
             wish[problem.y == end] = np.sign(eta)
+    if not (wish.any() and p):
+        return np.zeros((0, 0)), np.zeros((p, 0))
 
-    down, up = np.zeros(p), np.zeros(p)
-    if wish.any() and p:
-        Q, basis = orthonormal(solution.X)
-        held = Q[wish == 0]
-        free = null_space(np.linalg.qr(held, mode="r"), _ZERO) if len(held) else np.eye(p)
-        cone = _unit_rows(wish[wish != 0, None] * _unit_rows(Q[wish != 0]) @ free)
-        if cone.any() and _can_rise(cone.sum(axis=0) / len(cone), cone, measure=cone):
-            for j, coefficient in enumerate(_unit_rows(_unit_rows(basis, 0) @ free)):
-                down[j] = _can_rise(-coefficient, cone, measure=-coefficient)
-                up[j] = _can_rise(coefficient, cone, measure=coefficient)
-    return Escape(solution.spread(down, 0) == 1, solution.spread(up, 0) == 1)
+    Q, basis = orthonormal(problem.X)
+    held = Q[wish == 0]
+    free = null_space(np.linalg.qr(held, mode="r"), _ZERO) if len(held) else np.eye(p)
+    cone = _unit_rows(wish[wish != 0, None] * _unit_rows(Q[wish != 0]) @ free)
+    return cone, _unit_rows(basis, 0) @ free
+
+
+def _has_direction(cone: Array) -> bool:
+    return bool(cone.any()) and _can_rise(cone.mean(axis=0), cone, measure=cone)
 
 
 def _unit_rows(matrix: Array, negligible: float = _ZERO**1.5) -> Array:

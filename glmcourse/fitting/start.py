@@ -1,13 +1,42 @@
-"""Where the climb begins."""
+"""Where the climb begins: with the guess that each mean is its own y."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from glmcourse.arrays import Array
-from glmcourse.fitting import conditioning
 from glmcourse.fitting.problem import Point, Problem
+from glmcourse.fitting.surface import Surface
+
+
+def starts(surface: Surface) -> Iterator[Array]:
+    """Starting coefficients, best first: each is made only if the one before it failed."""
+    yield _regress(surface, constant=None)  # one step of IRLS from the guess
+    eta = surface.problem.link.eta(np.array([central_mean(surface.problem)]))[0]
+    yield _regress(surface, constant=eta)  # the same mean in every row
+    inside = _farthest_from_the_limits(surface, eta)
+    if inside is not None:
+        yield inside
+
+
+def first_guess(problem: Problem, basis: Array | None = None) -> Iterator[Point]:
+    """mu = y, block by block, with a stand-in wherever y itself cannot be a mean."""
+    y, (low, high) = problem.y, problem.family.mean_range
+    centre = central_mean(problem)
+    # A response on the edge of the range moves half-way to the nearest one inside.
+    near_low = (low + np.min(y, where=y > low, initial=centre)) / 2
+    near_high = (high + np.max(y, where=y < high, initial=centre)) / 2
+    for block in problem.blocks(basis):
+        mu = np.where(block.y <= low, near_low, np.where(block.y >= high, near_high, block.y))
+        yield Point(block, block.link.eta(np.where(_can_be_means(block, mu), mu, centre)))
+
+
+def central_mean(problem: Problem) -> float:
+    """The mean of y or, where the family or the link cannot take that, some value they can."""
+    y, (low, high) = problem.y, problem.family.mean_range
+    mean = np.average(y, weights=problem.weights)
+    choices = np.array([mean, np.abs(y).mean(), 0.5, low + 0.5, high - 0.5, (low + high) / 2])
+    return choices[np.argmax(_can_be_means(problem, choices))]
 
 
 def eta_limits(problem: Problem) -> tuple[float, float]:
@@ -19,110 +48,45 @@ def eta_limits(problem: Problem) -> tuple[float, float]:
     return max(ends.min(), problem.link.eta_range[0]), min(ends.max(), problem.link.eta_range[1])
 
 
-class Start:
-    """A first guess that each mean is its own y, and what that guess tells about X.
+def _can_be_means(problem: Problem, mu: Array) -> Array:
+    low, high = problem.family.mean_range
+    point = Point(problem, problem.link.eta(mu))
+    # Going there and back must return mu: the inverse of a square root is never negative.
+    return (low < mu) & (mu < high) & point.in_range() & (point.mu * mu >= 0)
 
-    kept    which columns are not aliased
-    root    the inverse of R, where R'R = X'WX for the kept columns
-    basis   `root`, if X is so ill-conditioned that the loop should work on X @ basis
-    noise   the fall in deviance that is mere rounding error
-    """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._choose_inner_values()
-        p = problem.X.shape[1]
-        gram, self.noise, self.eta_size = np.zeros((p, p)), 0.0, 0.0
-        for point in self._points():
-            gram += point.information()
-            size = np.abs(point.eta) + np.abs(point.mu / point.dmu_deta)
-            self.eta_size = max(self.eta_size, size.max())
-            size = size + np.abs(point.problem.offset)
-            self.noise += point.working_weights() @ (1e-13 * size) ** 2
+def _regress(surface: Surface, constant: float | None) -> Array:
+    """Weighted least squares on X, of the working response or else of a constant eta."""
+    total = np.zeros(len(surface.root))  # X'Wz
+    for point in first_guess(surface.problem, surface.basis):
+        z = point.eta + point.working_residuals() if constant is None else constant
+        total += (point.working_weights() * (z - point.problem.offset)) @ point.problem.X
+    # On the basis, X'WX is the identity.
+    return total if surface.basis is not None else surface.root @ (surface.root.T @ total)
 
-        weighted = (
-            each.problem.X * np.sqrt(each.working_weights())[:, None] for each in self._points()
-        )
-        R = conditioning.triangle(gram, weighted)
-        ill_conditioned = conditioning.condition(gram) > conditioning.WELL_CONDITIONED
-        self.kept = conditioning.independent_columns(R) if ill_conditioned else np.ones(p, bool)
-        if not self.kept.all():
-            self.problem = replace(problem, X=problem.X[:, self.kept])
-            R = np.linalg.qr(R[:, self.kept], mode="r")
-        self.root = conditioning.invert(R)
-        self.basis = self.root if ill_conditioned else None
 
-    def candidates(self) -> Iterator[Array]:
-        """Starting coefficients, best first: each is made only if the one before it failed."""
-        yield self._regress(flat=False)
-        yield self._regress(flat=True)
-        inside = self._most_central()
-        if inside is not None:
-            yield inside
+def _farthest_from_the_limits(surface: Surface, centre: float) -> Array | None:
+    """Coefficients that keep every eta inside its limits by a margin: a linear program."""
+    from scipy.optimize import linprog
 
-    def _choose_inner_values(self) -> None:
-        """Choose stand-ins for responses at which the link or the variance breaks down."""
-        y, (low, high) = self.problem.y, self.problem.family.mean_range
-        mean = np.average(y, weights=self.problem.weights)
-        choices = np.array([mean, np.abs(y).mean(), 0.5, low + 0.5, high - 0.5, (low + high) / 2])
-        self.centre = choices[np.argmax(self._usable(choices))]
-        above, below = (
-            np.min(y, where=y > low, initial=np.inf),
-            np.max(y, where=y < high, initial=-np.inf),
-        )
-        self.near_low = (low + min(self.centre, above)) / 2
-        self.near_high = (high + max(self.centre, below)) / 2
-
-    def _usable(self, mu: Array) -> Array:
-        low, high = self.problem.family.mean_range
-        point = Point(self.problem, self.problem.link.eta(mu))
-        # Going there and back must return mu: the inverse of a square root is never negative.
-        return (low < mu) & (mu < high) & point.in_range() & (point.mu * mu >= 0)
-
-    def _points(self, basis: Array | None = None) -> Iterator[Point]:
-        low, high = self.problem.family.mean_range
-        for block in self.problem.blocks(basis):
-            mu = np.where(block.y <= low, self.near_low, block.y)
-            mu = np.where(block.y >= high, self.near_high, mu)
-            point = Point(block, block.link.eta(mu))
-            usable = point.in_range()
-            yield (
-                point
-                if usable.all()
-                else Point(block, block.link.eta(np.where(usable, mu, self.centre)))
-            )
-
-    def _regress(self, flat: bool) -> Array:
-        """Weighted least squares of the working response, or of one constant eta, on X."""
-        total = np.zeros(len(self.root))
-        for point in self._points(self.basis):
-            z = (
-                self.problem.link.eta(self.centre)
-                if flat
-                else point.eta + point.working_residuals()
-            )
-            total += (point.working_weights() * (z - point.problem.offset)) @ point.problem.X
-        return total if self.basis is not None else self.root @ (self.root.T @ total)
-
-    def _most_central(self) -> Array | None:
-        """Coefficients that keep every eta as far inside its limits as can be: a linear program."""
-        from scipy.optimize import linprog
-
-        low, high = eta_limits(self.problem)
-        if np.isinf([low, high]).all() or not len(self.root):
-            return None
-        centre = self.problem.link.eta(self.centre)
-        unit = min(centre - low, high - centre)
-        Q, offset = self.problem.X @ self.root, self.problem.offset
-        lengths = np.abs(Q).max(axis=0)
-        sides = [(sign, end) for sign, end in [(-1, low), (1, high)] if np.isfinite(end)]
-        best = linprog(  # the last unknown is the margin
-            c=np.append(np.zeros(Q.shape[1]), -1),
-            A_ub=np.vstack([np.c_[sign * Q / lengths, np.ones(len(Q))] for sign, _ in sides]),
-            b_ub=np.concatenate([sign * (end - offset) / unit for sign, end in sides]),
-            bounds=[(None, None)] * Q.shape[1] + [(0, 1)],
-        )
-        if not best.success:
-            return None
-        found = best.x[:-1] * unit / lengths
-        return found if self.basis is not None else self.root @ found
+    problem, p = surface.problem, len(surface.root)
+    low, high = eta_limits(problem)
+    if np.isinf([low, high]).all() or not p:
+        return None
+    # The solver's tolerances are absolute, so everything is scaled to be near 1.
+    unit = min(centre - low, high - centre)
+    Q = problem.X @ surface.root
+    lengths = np.abs(Q).max(axis=0)
+    if not (np.isfinite(Q).all() and lengths.all() and unit > 0):
+        return None
+    sides = [(sign, end) for sign, end in [(-1, low), (1, high)] if np.isfinite(end)]
+    best = linprog(  # the last unknown is the margin
+        c=np.append(np.zeros(p), -1),
+        A_ub=np.vstack([np.c_[sign * Q / lengths, np.ones(len(Q))] for sign, _ in sides]),
+        b_ub=np.concatenate([sign * (end - problem.offset) / unit for sign, end in sides]),
+        bounds=[(None, None)] * p + [(0, 1)],
+    )
+    if not best.success:
+        return None
+    found = best.x[:-1] * unit / lengths
+    return found if surface.basis is not None else surface.root @ found
