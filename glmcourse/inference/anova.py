@@ -61,6 +61,7 @@ def _between(fits: tuple[Estimates, ...], test: str) -> pd.DataFrame:
         result = _test(small._solution, large._solution, test, dispersion, fits[-1]._t_df)
         fall = {"deviance": small.deviance - large.deviance} if fits[-1].theta_se is None else {}
         rows.append({"df": df} | fall | _columns(result))
+    residual: list[dict[str, Any]]
     residual = [{"df_resid": fit.df_resid, "resid_deviance": fit.deviance} for fit in fits]
     if fits[-1].theta_se is not None:  # deviances at different thetas do not subtract
         residual = [{"df_resid": f.df_resid, "theta": f.theta, "loglik": f.loglik} for f in fits]

@@ -122,7 +122,7 @@ def wald_statistic(gap: Array, root: Array) -> float:
         return np.nan
     if not independent_columns(root.T).all():
         raise GLMError("The covariance is singular for these constraints. Test fewer of them.")
-    return float(np.sum(np.linalg.solve(np.linalg.qr(root.T, mode="r").T, gap) ** 2))
+    return float(np.sum(np.linalg.solve(np.linalg.qr(root.T).R.T, gap) ** 2))
 
 
 def score_statistic(point: Point, X: Array) -> float:

@@ -34,7 +34,7 @@ def profile(fit: Estimates, name: str, values: Any = None) -> pd.DataFrame:
         raise GLMError("The model fits exactly, so there is no dispersion to go by. Drop a term.")
     if values is None:
         low, high = (curve.limit(side, 3.29) for side in (-1, 1))
-        reach = 10 * curve.stride
+        reach = 10 * float(curve.stride)
         if np.isinf([low, high]).all():
             low, high = -reach, reach
         low = high - reach if np.isinf(low) else low
