@@ -161,7 +161,7 @@ class Function(Question):
                 return self._verdict("error", message, detail=detail, **known)
         if part is None or right[part]:
             part = right.index(False)
-        fixed = self._same(given[part], given[part][:1] * len(cases))
+        fixed = len(cases) > 1 and self._same(given[part], given[part][:1] * len(cases))
         if fixed and not known and given[part][0].values is not None:
             known = {"hint": "It is the same for every input. Compute it from the arguments."}
         faults = [

@@ -106,7 +106,7 @@ def test_stock_nbgrader_gives_full_partial_or_no_marks(folder, monkeypatch):
     assert [determine_grade(cell)[0] for cell in tests] == [each[2] for each in attempts]
     assert tests[2].outputs[-1].traceback == [
         "score: Not right yet (0 of 2 points)",
-        "`score` is not equal to what the question asks for.",
+        "Your `score` is not equal to what the question asks for.",
         "    1/p + y/(1 - p)",
         "Hint: Use the chain rule on log(1 - p).",
     ]
