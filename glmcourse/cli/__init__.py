@@ -6,6 +6,7 @@ Each module here is a subcommand, with a docstring (its help), `add_arguments(pa
 
 import argparse
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Callable, Sequence
@@ -57,6 +58,10 @@ def without_traceback(name: str, action: Callable[[], int]) -> int:
         return action()
     except GLMError as error:
         print(f"{name}: {error}", file=sys.stderr)
+    except (
+        BrokenPipeError
+    ):  # as after `| head`: nobody is reading, even when Python flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         where = f": {error.filename}" if error.filename else ""
         print(f"{name}: {error.strerror or error}{where}", file=sys.stderr)

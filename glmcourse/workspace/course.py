@@ -17,7 +17,8 @@ from glmcourse.workspace.release import student_version
 
 _NOT_FOR_GIT = f"""\
 # Students' work and marks, and the secret behind the hidden inputs.
-/{STATE}/secret
+/{STATE}/*
+!/{folders.MANIFEST}
 /autograded/
 /exchange/
 /feedback/

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -36,7 +37,9 @@ class Result:
     def __str__(self) -> str:
         points = "?" if self.status == "recorded" else f"{self.points:.3g}"
         line = f"{'pass' if self.passed else 'FAIL'}  {points:>4}/{self.max_points:<3g} "
-        advice = "" if self.passed else textwrap.indent(self.advice, " " * 15)
+        # A verdict's heading names the question and its points, which this line has already.
+        advice = re.sub(rf"^{re.escape(self.question)}: (.*) \(.*\)\n?", r"\1. ", self.advice)
+        advice = "" if self.passed else textwrap.indent(advice, " " * len(line))
         return f"{line}{self.question}\n{advice}".rstrip()
 
 

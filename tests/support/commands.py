@@ -7,12 +7,13 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 import psutil
+from jupyter_core.application import NoStart
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -48,7 +49,8 @@ def nbgrader(*arguments):
     app, search_path, hook = NbGraderApp.instance(), list(sys.path), sys.excepthook
     try:
         app.initialize([str(each) for each in arguments])
-        app.start()
+        with suppress(NoStart):  # how Jupyter's commands say that a subcommand has run
+            app.start()
     finally:
         app.reset()
         sys.path[:], sys.excepthook = search_path, hook

@@ -1,7 +1,6 @@
 """Things that a user does in JupyterLab, for a Playwright page."""
 
 NOTEBOOK = "window.jupyterapp.shell.currentWidget"
-SHOWING = ".jp-NotebookPanel:not(.lm-mod-hidden)"
 
 
 def wait_for_notebook(page, path):
@@ -59,7 +58,8 @@ def go_to(page, index):
         }}""",
         index,
     )
-    return page.locator(f"{SHOWING} .jp-Cell[data-windowed-list-index='{index}']")
+    panel = page.evaluate(f"{NOTEBOOK}.id")
+    return page.locator(f"[id='{panel}'] .jp-Cell[data-windowed-list-index='{index}']")
 
 
 def type_into(page, index, text):
