@@ -117,7 +117,7 @@ def _as_array(values: Any, text: str) -> Array:
     """Numbers, booleans or labels. As in R, a time is the seconds since 1970."""
     kind = getattr(getattr(values, "dtype", None), "kind", "O")
     if np.ndim(values) == 2 or kind in "biuf":
-        return np.asarray(values)
+        return values.to_numpy() if isinstance(values, pd.Series) else np.asarray(values)
     column = pd.Series(values)
     held = pd.api.types.infer_dtype(column)
     if kind == "M" or held in ("date", "datetime"):

@@ -67,8 +67,10 @@ def parse(text: str, columns: Iterable[str]) -> Formula:
     used = {part for name in names_in(left) for part in (name, name.partition(".")[0])}
     right = _fill_dots(right, f"({' + '.join(f'`{c}`' for c in columns if c not in used) or 1})")
     spelling = _Spelling(columns)
+    python = spelling.for_python(right)
     try:
-        parsed = _PARSER.get_terms(f"y ~ {spelling.for_python(right)}").rhs
+        parsed = _PARSER.get_terms(f"_ ~ {python}").rhs
+        appearance = [spelling.for_show(token.token) for token in _PARSER.get_tokens(python)]
     except (FormulaicError, SyntaxError) as error:
         reason = spelling.restore(str(error).splitlines()[0].split(" (<unknown>")[0])
         raise GLMError(f"The formula {text!r} cannot be read: {reason}") from None
@@ -84,7 +86,6 @@ def parse(text: str, columns: Iterable[str]) -> Formula:
             terms.append([spelling.for_show(factor.expr) for factor in term.factors])
 
     # R's order: main effects first, and within a term the variables as they first appear.
-    appearance = list(dict.fromkeys(variable for term in terms for variable in term))
     ordered = [tuple(sorted(term, key=appearance.index)) for term in sorted(terms, key=len)]
     offsets = [term for term in ordered if any(each.startswith("offset(") for each in term)]
     if any(len(term) > 1 for term in offsets):
@@ -133,6 +134,8 @@ class _Spelling:
                 piece = name if _is_plain(name) else self._alias(name)
             elif piece == "|" and not in_call[-1]:
                 raise GLMError(f"{side!r} has a '|'. Random effects are not supported.")
+            elif piece == "{" and not in_call[-1]:
+                raise GLMError(f"{side!r} has braces. Wrap arithmetic in I(), as in I(x + 1).")
             elif piece == "%in%" and not in_call[-1]:
                 piece = ":"
             elif piece == "^" or in_call[-1]:

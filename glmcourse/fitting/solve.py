@@ -90,14 +90,14 @@ def _after_pilot(problem: Problem, method: str) -> Solution | None:
     if not small.kept.all() or boundary.reachable_edges(problem):
         return None
     pilot = climb(small, next(starts(small)), method)
-    if not pilot.converged:
+    if not pilot.converged or _is_drifting(small, pilot):
         return None
     surface = replace(small, problem=problem, noise=small.noise / PILOT_SHARE)
     # A step too small to show in the deviance needs no pass over the rows to check it.
     invisible = 1e-15 * pilot.last.deviance / PILOT_SHARE
     run = climb(surface, pilot.history[-1].beta, method, enough=invisible)
     step = run.last.step()
-    if step is None or not run.converged or _is_drifting(surface, run):
+    if step is None or not run.converged:
         return None
     last = Iteration(run.history[-1].beta + step, run.last.deviance, 0, run.last.method)
     return _solution(problem, surface, run._replace(history=[*run.history, last]))

@@ -57,12 +57,16 @@ def _can_be_means(problem: Problem, mu: Array) -> Array:
 
 def _regress(surface: Surface, constant: float | None) -> Array:
     """Weighted least squares on X, of the working response or else of a constant eta."""
-    total = np.zeros(len(surface.root))  # X'Wz
+    p = len(surface.root)
+    total, gram = np.zeros(p), np.zeros((p, p))  # X'Wz and X'WX
     for point in first_guess(surface.problem, surface.basis):
         z = point.eta + point.working_residuals() if constant is None else constant
         total += (point.working_weights() * (z - point.problem.offset)) @ point.problem.X
-    # On the basis, X'WX is the identity.
-    return total if surface.basis is not None else surface.root @ (surface.root.T @ total)
+        if surface.basis is not None:
+            gram += point.information()
+    if surface.basis is None:
+        return surface.root @ (surface.root.T @ total)
+    return total + (total - gram @ total)  # X'WX = I + E, whose inverse is I - E for tiny E
 
 
 def _farthest_from_the_limits(surface: Surface, centre: float) -> Array | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve, solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from glmcourse.arrays import Array
 from glmcourse.fitting import conditioning
@@ -22,10 +22,8 @@ class Survey(NamedTuple):
         """information^-1 score, or None if the information is not positive definite."""
         if not len(self.score):
             return self.score
-        try:
-            return cho_solve(cho_factor(self.information), self.score)
-        except (LinAlgError, ValueError):
-            return None
+        _, step, failed = lapack.dposv(self.information, self.score)  # by Cholesky's method
+        return None if failed or not np.isfinite(step).all() else step
 
 
 @dataclass(frozen=True)
