@@ -60,7 +60,7 @@ def grade(
     try:
         with store.locked(), tempfile.TemporaryDirectory(prefix="glmcourse-") as scratch:
             batch = _Batch(store, limits, notice)
-            batch.people.admit(listed)
+            batch.people.add_roster(listed)
             if submissions is not None:
                 batch.tell(*intake.take_in(submissions, store, batch.people))
             private = [store.root, material.ROOT / "solutions", submissions, roster]

@@ -49,7 +49,7 @@ def take_in(source: Path, store: Store, people: People) -> list[str]:
                 f"No submissions of {store.assignment} were found in {source}. Give a folder with "
                 "one sub-folder per student, or the zip that Canvas or Moodle made."
             )
-        admitted = people.admit([parcel.person for parcel in parcels])
+        admitted = people.add_submitters([parcel.person for parcel in parcels])
         people.save()
         for parcel, person in zip(parcels, admitted, strict=True):
             _place(parcel, person.id, store)
@@ -105,9 +105,10 @@ def _sort(found: list[File], store: Store, unwrap: bool) -> tuple[list[Parcel], 
             if parts[-1] in RECEIPTS:  # a student's upload cannot vouch for its own time
                 continue
         elif rest:
-            person, order, parts = Person(top), 0, tuple(rest)
+            person, order, parts = Person(top, folder=top), 0, tuple(rest)
         elif top.endswith(".ipynb") and not top.startswith(store.assignment):
-            person, order, parts = Person(top.removesuffix(".ipynb")), 0, (top,)
+            student = top.removesuffix(".ipynb")
+            person, order, parts = Person(student, folder=student), 0, (top,)
         else:
             strays.append(top)
             continue

@@ -222,6 +222,13 @@ class _Fitting:
 
     def _find_by_place(self, slot: Slot) -> None:
         gap = self._gap(slot)
+        if slot.kind == "markdown" and not gap and (prompt := self._overwritten_prompt(slot)):
+            self.cells.append(self._added_to(prompt))
+            self.texts.append(_squeezed(self.cells[-1].source))
+            self.cells[self.place[prompt]] = Cell("markdown", prompt.released)
+            self.place[slot] = len(self.cells) - 1
+            self._note("Answers were taken from other cells than their own", slot)
+            return
         found = [at for at in gap if self.cells[at].kind == slot.kind]
         if slot.kind == "markdown" and (found := found or (gap if slot not in self.place else [])):
             self.cells[found[0]] = self._joined(found)
@@ -229,6 +236,16 @@ class _Fitting:
             self._adopt(slot, found[0])
         elif found and slot not in self.place and not slot.names:
             self._adopt(slot, found[-1])
+
+    def _overwritten_prompt(self, slot: Slot) -> Slot | None:
+        """The text just above a written answer, if the student typed into it."""
+        above = self.slots[max(self.slots.index(slot) - 1, 0)]
+        is_prompt = above.kind == "markdown" and not above.is_answer and above in self.place
+        return above if is_prompt and self._added_to(above).source else None
+
+    def _added_to(self, slot: Slot) -> Cell:
+        printed, lines = _squeezed(slot.released), self.cells[self.place[slot]].source.splitlines()
+        return Cell("markdown", "\n".join(line for line in lines if _squeezed(line) not in printed))
 
     def _require_this_assignment(self, recognised: int, answers: list[Slot]) -> None:
         code = "\n".join(cell.source for cell in self.cells if cell.kind == "code")
@@ -283,6 +300,5 @@ class _Fitting:
         if slot.kind == "code":  # what they added still runs, but the master has the last word
             self._note("Read-only cells that differed from the master's were restored", slot)
             return [Step(cell), fresh] if self.texts[at] else [fresh]
-        printed = _squeezed(slot.released)
-        added = [line for line in cell.source.splitlines() if _squeezed(line) not in printed]
-        return [fresh, Step(Cell("markdown", "\n".join(added)))] if added else [fresh]
+        added = self._added_to(slot)
+        return [fresh, Step(added)] if added.source else [fresh]

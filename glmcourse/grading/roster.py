@@ -3,9 +3,8 @@
 import re
 import unicodedata
 from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from pathlib import Path
-
-from nbgrader.utils import parse_utc
 
 from glmcourse.errors import GLMError, listing
 from glmcourse.grading.files import safe_name
@@ -17,6 +16,7 @@ class Person:
     """What is known of a student. Every field is text, and empty when unknown."""
 
     id: str = ""  # in the gradebook and in the names of folders
+    folder: str = ""  # the name under which their work came, if not from a platform
     name: str = ""
     first_name: str = ""
     last_name: str = ""
@@ -75,7 +75,7 @@ def read_roster(path: Path, encoding: str | None = None) -> list[Person]:
             f"'email' or 'name'. Its columns are {listing(table.columns)}."
         )
     people = []
-    seen = set()
+    seen: set[tuple[str, str]] = set()
     for row in table.to_dict("records"):
         person = Person(**{field: row[column] for field, column in chosen.items()})
         person.moodle_id = re.sub(r"\D", "", person.moodle_id)  # "Participant 123"
@@ -86,18 +86,20 @@ def read_roster(path: Path, encoding: str | None = None) -> list[Person]:
         if twice := keys & seen:
             raise GLMError(f"The roster {path.name} lists {min(twice)[1]!r} twice.")
         seen |= keys
-        try:
-            person.timestamp = str(parse_utc(person.timestamp)) if person.timestamp else ""
-        except (ValueError, OverflowError) as error:
-            raise GLMError(_bad_time(path, person.timestamp)) from error
-        if person.timestamp and not re.match(r"\d{4}-\d\d-\d\d", row[chosen["timestamp"]]):
-            raise GLMError(_bad_time(path, row[chosen["timestamp"]]))  # is 01/02 in January?
+        person.timestamp = person.timestamp and _in_utc(person.timestamp, path)
         people.append(person)
     return people
 
 
-def _bad_time(path: Path, value: str) -> str:
-    return f"Write the timestamp {value!r} in {path.name} like 2031-03-09 23:59:00 +0100."
+def _in_utc(timestamp: str, path: Path) -> str:
+    """Only the ISO form is taken: 01/02 could be in January or in February."""
+    try:
+        time = datetime.fromisoformat(re.sub(r" (?=[+-])| UTC$", "", timestamp))
+    except ValueError:
+        raise GLMError(
+            f"Write the timestamp {timestamp!r} in {path.name} like 2031-03-09 23:59:00 +0100."
+        ) from None
+    return str(time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time)
 
 
 class People:
@@ -129,7 +131,21 @@ class People:
         known = [{k: v for k, v in asdict(each).items() if v} for each in self.by_id.values()]
         save_state(self._path, {"people": known})
 
-    def admit(self, arrivals: list[Person]) -> list[Person]:
+    def add_roster(self, listed: list[Person]) -> None:
+        for person, row in zip(self._admit(listed), listed, strict=True):
+            vars(person).update({k: v for k, v in asdict(row).items() if v and k != "id"})
+            person.late = row.late
+
+    def add_submitters(self, senders: list[Person]) -> list[Person]:
+        """Who each of them is. A file's name only fills gaps in what is known."""
+        found = self._admit(senders)
+        for person, sender in zip(found, senders, strict=True):
+            person.name = person.name if person.full_name else sender.name
+            for field in ("folder", "canvas_id", "moodle_id"):
+                setattr(person, field, getattr(person, field) or getattr(sender, field))
+        return found
+
+    def _admit(self, arrivals: list[Person]) -> list[Person]:
         """Recognise or enrol each of some different people. Identifiers count before names."""
         free = dict(self.by_id)
         found: dict[int, Person] = {}
@@ -141,6 +157,8 @@ class People:
             claims: dict[str, list[int]] = {}
             for at, new in enumerate(arrivals):
                 near = [old for key in keys(new) for old in index.get(key, [])]
+                if keys is _names:  # two ids that look alike are still two ids
+                    near = [old for old in near if old.full_name or new.full_name]
                 ids = {old.id for old in near if not _differ(old, new)}
                 if at not in found and len(ids) == 1:
                     claims.setdefault(ids.pop(), []).append(at)
@@ -151,9 +169,6 @@ class People:
             if at not in found:
                 student = self._new_id(new)
                 found[at] = self.by_id[student] = Person(student)
-            for field, value in asdict(new).items():
-                if value and field != "id":
-                    setattr(found[at], field, value)
         return [found[at] for at in range(len(arrivals))]
 
     def _new_id(self, person: Person) -> str:
@@ -161,21 +176,25 @@ class People:
         wanted = person.id or person.login or person.email or person.number
         if not wanted:
             wanted = f"{letters(name)}_{person.canvas_id}".strip("_") if person.canvas_id else name
-        # nbgrader's export neither quotes commas nor guards against formulas.
-        wanted = safe_name(wanted.replace(",", "").lstrip("=+-@"))
+        wanted = _as_id(wanted)
         taken = {student.casefold() for student in self.by_id}
         suffixes = ["", f"_{person.moodle_id or 2}", *(f"_{n}" for n in range(3, len(taken) + 3))]
         return next(wanted + end for end in suffixes if (wanted + end).casefold() not in taken)
 
 
+def _as_id(text: str) -> str:
+    """nbgrader's export neither quotes commas nor guards against formulas."""
+    return safe_name(text.replace(",", "").lstrip("=+-@"))
+
+
 def _exact(person: Person) -> set[object]:
-    fields = ("id", "canvas_id", "moodle_id")
+    fields = ("id", "folder", "canvas_id", "moodle_id")
     return {(field, value) for field in fields if (value := getattr(person, field))}
 
 
 def _identifiers(person: Person) -> set[object]:
     values = (person.id, person.email, person.login, person.number)
-    tidied = (safe_name(value.replace(",", "").lstrip("=+-@")) for value in values if value)
+    tidied = (_as_id(value) for value in values if value)
     return {value.casefold() for value in tidied}
 
 
@@ -183,11 +202,13 @@ def _names(person: Person) -> set[object]:
     last, _, first = person.name.partition(",")
     first, last = person.first_name or first, person.last_name or last
     names = {person.name, first + last, last + first} if person.full_name else {person.id}
-    return {letters(name) for name in names} - {""}
+    return {letters(name) for name in names if letters(name)}
 
 
 def _differ(one: Person, other: Person) -> bool:
     """Whether two records cannot be of one person, however alike their names."""
+    if one.folder and other.folder:
+        return one.folder != other.folder
     if _exact(one) & _exact(other):
         fields: tuple[str, ...] = ("canvas_id",)
     else:

@@ -14,6 +14,7 @@ import json
 import numbers
 import os
 import queue
+import random
 import shutil
 import sys
 import threading
@@ -174,11 +175,11 @@ class Worker:
         with contextlib.suppress(OSError):  # Windows may not allow links
             os.symlink(os.path.join(library, "data"), os.path.join("..", "..", "data"))
         config = Config({"HistoryManager": {"enabled": False}})
+        config.DisplayFormatter.active_types = ["text/plain", "image/png"]
         self.shell = Shell.instance(
             config=config, displayhook_class=Hook, display_pub_class=Publisher
         )
         self.shell.magics_manager.magics["line"] |= dict.fromkeys(INSTALLERS, refuse_to_install)
-        self.shell.display_formatter.active_types = ["text/plain", "image/png"]
         self.namespace = self.shell.user_ns
 
         from glmcourse.checks import probe
@@ -191,6 +192,8 @@ class Worker:
             with contextlib.suppress(Exception):
                 exec(statement, {})
         sys.path[:] = [entry for entry in sys.path if entry] + [os.getcwd()]
+        random.seed(0)  # so that a regrade gives the same marks
+        sys.modules["numpy"].random.seed(0)
         gc.freeze()
         gc.enable()
 
