@@ -74,6 +74,10 @@ def test_from_the_welcome_to_handing_in(course, start_lab, page, tmp_path):
     page.screenshot(path=tmp_path / "welcome.png")
     assert page.locator(".jp-Dialog").count() == 0
     assert page.get_by_role("tab", name="Create Assignment").count() == 0
+    jupyterlab.run_all(page)
+    practice = jupyterlab.go_to(page, index_of(page, lambda cell: "Checker(" in cell["source"]))
+    practice.locator(".jp-OutputArea-output", has_text="Hint:").locator("mjx-container").wait_for()
+    practice.screenshot(path=tmp_path / "hint.png")  # docs/images/hint.png: it gives nothing away
 
     jupyterlab.open_notebook(page, LESSON)
     jupyterlab.run_all(page)
@@ -92,7 +96,7 @@ def test_from_the_welcome_to_handing_in(course, start_lab, page, tmp_path):
 
     cells = answer(page, UNWEIGHTED, "the regression must be weighted")
     assert "Hint:" in cells[1].inner_text()
-    photograph(page, *cells, tmp_path / "hint.png")
+    photograph(page, *cells, tmp_path / "wrong.png")
     photograph(page, *answer(page, WEIGHTED, "(3 of 3 points)"), tmp_path / "right.png")
     jupyterlab.command(page, "docmanager:save")
 

@@ -91,15 +91,18 @@ def test_a_student_and_an_instructor_get_all_the_way(kind, place, request):
     points = sum(notebooks.auto_graded_points(notebooks.read(MASTER)).values())
     assert scores == {"zoë": points, "blank": 0}
 
+    if kind == "git":  # here, since one more environment would cost a minute
+        assert_run_py_opens_a_clone_and_leaves_it_clean(place)
 
-def test_run_py_opens_a_fresh_clone_and_leaves_it_clean(place):
+
+def assert_run_py_opens_a_clone_and_leaves_it_clean(place):
     clone = place / "clone"
     run("git", "clone", "--quiet", ROOT, clone)
     env = {"GLMCOURSE_VENV": str(place / "env")}
     command = [sys.executable, clone / "run.py"]
     first = run(*command, "init", "glm-workspace", cwd=clone, env=private_environment(place) | env)
     assert "installing" in first
-    with running_lab(clone / "glm-workspace", place, command=command, env=env) as lab:
+    with running_lab(clone / "glm-workspace", place / "home", command=command, env=env) as lab:
         assert lab.get("api/contents/notebooks/00_welcome.ipynb")["writable"]
         assert "installing" not in lab.log.read_text(encoding="utf-8")
     assert run("git", "status", "--porcelain", cwd=clone) == ""
