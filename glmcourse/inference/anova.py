@@ -105,8 +105,9 @@ def _by_term(fit: Estimates, type: int, test: str) -> pd.DataFrame:
             small, large = fitted_with(frozenset(others)), fitted_with(frozenset([*others, term]))
             result = _test(small, large, test, dispersion, fit._t_df)
             if type == 1:
+                fall = small.deviance - large.deviance if result.df else 0.0
                 row = {"df_resid": fit.nobs - len(large.beta), "resid_deviance": large.deviance}
-                row |= {"df": result.df, "deviance": small.deviance - large.deviance}
+                row |= {"df": result.df, "deviance": fall}
         rows[":".join(term) or INTERCEPT] = row | {"df": result.df} | _columns(result)
     if not rows:
         raise GLMError("The model has no terms to test. Add one, or test it with wald_test.")

@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from glmcourse.arrays import as_floats
+from glmcourse.arrays import Array, as_floats
 from glmcourse.errors import GLMError, warn
 from glmcourse.estimates import Estimates, require_fit
-from glmcourse.fitting.separation import find_escape
+from glmcourse.fitting.problem import Problem
 from glmcourse.fitting.solve import NoValidMeans, solve
 from glmcourse.inference.cautions import fits_exactly
 from glmcourse.inference.combinations import position_of
+
+STEEP = 10  # a rise in scaled deviance that is too much for one step
+MAX_STEPS = 12
 
 
 def profile(fit: Estimates, name: str, values: Any = None) -> pd.DataFrame:
@@ -47,6 +50,18 @@ def profile(fit: Estimates, name: str, values: Any = None) -> pd.DataFrame:
     return table.assign(signed_root=np.sign(grid - curve.estimate) * np.sqrt(table["statistic"]))
 
 
+class Foothold(NamedTuple):
+    """A refit at one value: the other coefficients, and how fast they move with that value."""
+
+    value: float
+    deviance: float
+    rest: Array
+    trend: Array
+
+    def guess(self, value: float) -> Array:
+        return self.rest + self.trend * (value - self.value)
+
+
 class Profile:
     """The profile deviance of the kept coefficient at position `j`."""
 
@@ -60,29 +75,59 @@ class Profile:
         self.open = {-1: False, 1: False}  # the sides on which the deviance never rises
         if not solution.converged:
             escape = fit._escape
-            if not escape.any():
+            if not (escape.any() or solution.drifting):
                 raise GLMError(
                     "The fit did not converge, so there is no maximum to profile from. "
                     "Try another link or `start`."
                 )
             self.open = {-1: escape.down[solution.kept][j], 1: escape.up[solution.kept][j]}
-        if any(self.open.values()):  # the estimate and its standard error mean nothing
-            self.stride = 1 / (np.std(self.column) or np.abs(self.column).max())
+            # A standard error may now mean nothing: move eta by about 1 at most.
+            unit = 1 / (np.std(self.column) or np.abs(self.column).max())
+            self.stride = unit if any(self.open.values()) else np.fmin(self.stride, unit)
         # Near the estimate, the other coefficients move in step with this one.
-        self.rest = np.delete(solution.beta, j)
         covariances = solution.root @ solution.root[j]
-        self.trend = np.delete(covariances / covariances[j], j)
+        rest, trend = np.delete(solution.beta, j), np.delete(covariances / covariances[j], j)
+        self.known = [Foothold(self.estimate, fit.deviance, rest, np.nan_to_num(trend))]
 
+    @np.errstate(all="ignore")
     def deviance(self, value: float) -> float:
-        """The least deviance with the coefficient at `value`: its column becomes an offset."""
-        problem = replace(self.others, offset=self.others.offset + value * self.column)
-        start = self.rest + self.trend * (value - self.estimate) if self.fit.converged else None
+        """The least deviance with the coefficient at `value`.
+
+        A refit can stall if it starts far from its answer. So where the likelihood falls
+        steeply, walk to `value` from the nearest refit, by steps that each start well.
+        """
+        last = min(self.known, key=lambda each: abs(each.value - value))
+        for _ in range(MAX_STEPS):
+            steps = (last.value + (value - last.value) / 2**k for k in range(1, 8))
+            hopeless = last.deviance > self.fit.deviance + 2 * STEEP * self.fit.dispersion
+            if hopeless or not self._is_steep(last, value):
+                break
+            step = next((each for each in steps if not self._is_steep(last, each)), None)
+            if step is None or not np.isfinite(self._refit(last, step)):
+                break
+            last = self.known[-1]
+        return self._refit(last, value)
+
+    def _held_at(self, value: float) -> Problem:
+        """The model in which this coefficient's column has become an offset."""
+        return replace(self.others, offset=self.others.offset + value * self.column)
+
+    def _is_steep(self, last: Foothold, value: float) -> bool:
+        point = self._held_at(value).at(last.guess(value))
+        rise = point.unit_deviances().sum() - last.deviance
+        return bool(point.in_range().all() and rise > STEEP * self.fit.dispersion)
+
+    def _refit(self, last: Foothold, value: float) -> float:
+        afresh = not self.fit.converged and self._is_steep(last, value)
         try:
-            solution = solve(problem, start)
+            solution = solve(self._held_at(value), None if afresh else last.guess(value))
         except NoValidMeans:
             return np.inf
-        if self.fit.converged and not (solution.converged or solution.drifting or self.doubted):
-            self.doubted = not find_escape(solution).any()
+        if not (solution.converged or solution.drifting or solution.separated):
+            self.doubted = True
+        rest = solution.spread(solution.beta, 0.0)
+        trend = last.trend if value == last.value else (rest - last.rest) / (value - last.value)
+        self.known.append(Foothold(value, solution.deviance, rest, trend))
         return solution.deviance
 
     def limit(self, side: int, z: float) -> float:

@@ -194,7 +194,7 @@ def _careful_fit(fit: Estimates, problem: Problem) -> Estimates | None:
     origin = fit._solution
     fitter = solve if fit.theta_se is None else solve_with_theta
     try:
-        solution = fitter(problem, origin.spread(origin.beta, 0) if fit.converged else None)
+        solution = fitter(problem, origin.spread(origin.beta, 0.0) if fit.converged else None)
     except NoValidMeans:
         return None
     whole = solution.converged and np.array_equal(solution.kept, origin.kept)

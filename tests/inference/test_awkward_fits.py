@@ -5,6 +5,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize
 
 import glmcourse as gc
 
@@ -97,6 +98,31 @@ def test_a_profile_interval_is_infinite_only_on_the_separated_side():
     # The other coefficients are estimated from the other rows alone.
     rest = m.update(data=DATA[DATA.g != "b"])
     pd.testing.assert_frame_equal(limits.drop("g[b]"), rest.confint(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("x", "group", "y"),
+    [
+        ([1450, -521, -542, 1364, 546, 977, -355, 748, -686, -676, 596, -598],
+         "111010010010", "101111010010"),
+        ([828, 698, -1196, 1026, -214, 815, -697, 638, -797, 129, -298, -286],
+         "110111101110", "110101000110"),
+    ],
+    ids=["nearly separated", "partly separated"],
+)  # fmt: skip
+def test_profile_limits_far_from_the_estimate_are_still_exact(x, group, y):
+    X = np.column_stack([np.ones(12), np.divide(x, 1000), list(map(int, group))])
+    y = np.array(list(map(int, y)))
+    m = gc.fit_matrix(X, y, "binomial")
+
+    def deviance(rest, j, limit):
+        eta = X @ np.insert(rest, j, limit)
+        return 2 * np.sum(np.logaddexp(0, eta) - y * eta)
+
+    for (j, _), limit in np.ndenumerate(m.confint()):
+        if np.isfinite(limit):
+            least = minimize(deviance, np.zeros(2), (j, limit), "Nelder-Mead", tol=1e-7).fun
+            assert least - m.deviance == pytest.approx(3.841459, abs=1e-4)
 
 
 def test_the_likelihood_ratio_test_survives_separation():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import chi2
 
 import glmcourse as gc
 from tests.reference.fixtures import SAMPLE
@@ -135,7 +136,5 @@ def test_cluster_labels_follow_their_rows_when_some_are_dropped(m):
 
 
 def test_the_boundary_test_with_added_terms_mixes_two_chi_squareds(m):
-    from scipy.stats import chi2
-
     result = gc.lr_test(m.update(". ~ x"), m.update(family=NB))
     assert result.p_value == pytest.approx(chi2.sf(result.statistic, [2, 3]).mean())
