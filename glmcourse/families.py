@@ -120,6 +120,11 @@ def is_binomial(family: Family) -> bool:
     return tuple(family.mean_range) == (0, 1)
 
 
+def is_built_in(family: Family) -> bool:
+    """Whether the family is one of the library's, and not one that a user wrote."""
+    return family.name in _BY_NAME or family.name.startswith("quasi(")
+
+
 def _power_family(name: str, power: float, **fields: Any) -> Family:
     deviances: dict[float, Callable[[Array, Array], Array]] = {
         0: formulas.gaussian_deviance,

@@ -10,7 +10,7 @@ from glmcourse.arrays import Array, is_whole
 from glmcourse.design.functions import factor, label
 from glmcourse.design.rows import refuse_rows, require_finite
 from glmcourse.errors import GLMError, listing, warn
-from glmcourse.families import Family, is_binomial
+from glmcourse.families import Family, is_binomial, is_built_in
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,8 @@ def require_in_range(y: Array, name: str, family: Family, index: pd.Index) -> No
         rule = "zero or more" if closed else "positive"
         if not closed and y.min() == 0:
             remedy = "Model the zeros apart (binomial), and fit this to the positive rows."
+            if not is_built_in(family):
+                remedy += " Or, if zeros can occur, make your unit_deviance finite at y = 0."
     refuse_rows(
         bad, index, y, f"A {family.name} response must be {rule}, but {name!r} is not", remedy
     )

@@ -41,37 +41,50 @@ def best_theta(y: Array, mu: Array, weights: Array) -> float:
     def score(log_theta: float) -> float:
         return float(theta_score(np.exp(log_theta), y, mu, weights))
 
-    def loglik(theta: float) -> float:
-        density = families.negative_binomial(theta).log_density
-        assert density is not None
-        return float(density(y, mu, 1.0, weights).sum())
-
     # There can be more than one peak, so look at each. Past the top of the grid, the
     # variance is within a part in 10,000 of the Poisson's.
     grid = np.arange(np.log(1e-8), np.log(1e4 * max(mu.max(), 1)) + 2, 2.0)
     rising = np.array([score(each) > 0 for each in grid])
     falls = np.flatnonzero(rising[:-1] & ~rising[1:])
     peaks = [np.exp(brentq(score, grid[i], grid[i + 1], xtol=1e-13)) for i in falls]
-    return float(max([np.inf, *peaks], key=loglik))
+    return float(max([np.inf, *peaks], key=lambda theta: _loglik(theta, y, mu, weights)))
+
+
+def _loglik(theta: float, y: Array, mu: Array, weights: Array) -> float:
+    density = families.negative_binomial(theta).log_density
+    assert density is not None
+    return float(density(y, mu, 1.0, weights).sum())
 
 
 def solve_with_theta(
     problem: Problem, start: Array | None = None, method: str = "fisher"
 ) -> Solution:
-    """Fit beta for a given theta, then theta for those means, until neither moves."""
-    y, weights = problem.y, problem.weights
+    """Maximise the likelihood in beta and theta together."""
+    # The means of a Poisson fit can chase a large count and hide the overdispersion, so start
+    # far from it. But then make sure that the Poisson limit is not a higher peak.
+    found = _alternate(_fit(problem, 1.0, start, method))
+    theta, y, weights = found.problem.family.theta, problem.y, problem.weights
+    assert theta is not None
+    if np.isfinite(theta):
+        limit = _fit(problem, np.inf, found.spread(found.beta, 0), "newton")
+        if _loglik(np.inf, y, limit.point.mu, weights) > _loglik(theta, y, found.point.mu, weights):
+            return _alternate(replace(limit, restarted=found.restarted))
+    return found
 
-    def fit(theta: float, start: Array | None, method: str) -> Solution:
-        return solve(replace(problem, family=families.negative_binomial(theta)), start, method)
 
-    # The means of a Poisson fit can chase a large count and hide the overdispersion.
-    theta, settled = 1.0, False
-    solution = fit(theta, start, method)
-    history, restarted = solution.history, solution.restarted
+def _fit(problem: Problem, theta: float, start: Array | None, method: str) -> Solution:
+    return solve(replace(problem, family=families.negative_binomial(theta)), start, method)
+
+
+def _alternate(solution: Solution) -> Solution:
+    """Fit theta for the means, then beta for that theta, until neither moves."""
+    problem, history, restarted = solution.problem, solution.history, solution.restarted
+    y, weights, theta, settled = problem.y, problem.weights, problem.family.theta, False
+    assert theta is not None
     for _ in range(MAX_ROUNDS):
         previous, theta = theta, best_theta(y, solution.point.mu, weights)
         # Each round starts near its maximum, where Newton-Raphson is much the quicker.
-        solution = fit(theta, solution.spread(solution.beta, 0), "newton")
+        solution = _fit(problem, theta, solution.spread(solution.beta, 0), "newton")
         history = history + solution.history[1:]
         # Judge theta by what it does to the variance, mu (1 + mu / theta).
         mean = solution.point.mu.mean()
@@ -79,6 +92,7 @@ def solve_with_theta(
         if settled:
             break
 
+    history = [*history[:-1], history[-1]._replace(beta=solution.beta, deviance=solution.deviance)]
     theta_se = np.nan
     if np.isfinite(theta):
         information = theta_information(theta, y, solution.point.mu, weights)

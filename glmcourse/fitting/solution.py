@@ -38,6 +38,6 @@ class Solution:
 
     def spread(self, values: Array, fill: float = np.nan) -> Array:
         """Widen the last axis from the kept columns to all of them."""
-        wide = np.full((*values.shape[:-1], len(self.kept)), fill)
+        wide = np.full((*values.shape[:-1], len(self.kept)), fill, dtype=float)
         wide[..., self.kept] = values
         return wide

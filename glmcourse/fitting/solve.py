@@ -7,7 +7,8 @@ import numpy as np
 from glmcourse.arrays import Array
 from glmcourse.errors import GLMError
 from glmcourse.fitting import boundary, conditioning
-from glmcourse.fitting.loop import Climb, Iteration, climb
+from glmcourse.fitting.loop import Climb, climb
+from glmcourse.fitting.pilot import climb_after_pilot
 from glmcourse.fitting.problem import Problem
 from glmcourse.fitting.separation import is_separated
 from glmcourse.fitting.solution import Solution
@@ -15,7 +16,6 @@ from glmcourse.fitting.start import first_guess, starts
 from glmcourse.fitting.surface import Surface, prepare
 
 MANY_ROWS = 100_000  # from here on, a fit to a sample of the rows provides the start
-PILOT_SHARE = 1 / 16
 
 
 class NoValidMeans(GLMError):
@@ -25,28 +25,31 @@ class NoValidMeans(GLMError):
 @np.errstate(all="ignore")  # a trial step may overflow; the loop then halves it
 def solve(problem: Problem, start: Array | None = None, method: str = "fisher") -> Solution:
     """Maximise the likelihood. `start` has a value for every column, aliased or not."""
-    if start is None and len(problem.y) >= MANY_ROWS and (quick := _after_pilot(problem, method)):
-        return quick
+    many_rows = start is None and len(problem.y) >= MANY_ROWS
+    if many_rows and (quick := climb_after_pilot(problem, method)):
+        return _solution(problem, *quick)
     surface = prepare(problem, lambda: first_guess(problem))
+    given = None if start is None else _ascend(surface, surface.inward(start), method)
+    if given and given.converged:
+        return _solution(problem, surface, given)
 
-    # Try one start after another, until one leads to a maximum or there is none to be found.
-    runs = [] if start is None else [_ascend(surface, surface.inward(start), method)]
-    separated, own_starts = False, starts(surface)
-    while not (separated or (runs and runs[-1].converged)):
-        if (beta := next(own_starts, None)) is None:
-            break
-        runs.append(_ascend(surface, beta, method))
-        if not runs[-1].converged and np.isfinite(runs[-1].last.deviance):
+    # Try one start after another, until one leads to the only maximum or there is none to find.
+    runs, separated = [given] if given else [], False
+    for beta in starts(surface):
+        runs.append(run := _ascend(surface, beta, method))
+        if not run.converged and np.isfinite(run.last.deviance):
             separated = is_separated(surface.problem)
+        if separated or (run.converged and _is_concave(surface, run)):
+            break
 
-    best = runs[-1] if runs[-1].converged else min(runs, key=lambda run: run.history[-1].deviance)
+    best = _best(runs, surface)
     if not np.isfinite(best.history[-1].deviance):
         raise NoValidMeans(
             f"No coefficients were found that keep every mean in the range of the "
             f"{problem.family.name} family under the {problem.link.name} link. "
             "Use the family's default link, add an intercept, or give `start`."
         )
-    restarted = start is not None and best is not runs[0]
+    restarted = given is not None and best is not given
     if separated:
         best = _until_settled(surface, best)
     return replace(_solution(problem, surface, best), separated=separated, restarted=restarted)
@@ -60,19 +63,27 @@ def _ascend(surface: Surface, beta: Array, method: str) -> Climb:
     stuck = not run.converged or boundary.touches_edge(surface, run.history[-1].beta)
     if stuck and boundary.reachable_edges(surface.problem):
         run = boundary.approach_edge(surface, run.history[0])
-    if run.converged and _is_drifting(surface, run):
+    if not run.converged:
+        return run
+    # Where rounding error is all that is left of the information, even the step says nothing.
+    singular = conditioning.condition(run.last.information) > 1e12
+    if surface.is_flat(run.last) or (singular and is_separated(surface.problem)):
         return run._replace(converged=False, drifting=True)
     return run
 
 
-def _is_drifting(surface: Surface, run: Climb) -> bool:
-    """Whether the next step, which gains nothing, would still move some eta."""
-    step = run.last.step()
-    assert step is not None
-    if np.abs(surface.times(step)).max() > 1e-4 * surface.eta_size:
-        return True
-    # Where rounding error is all that is left of the information, the step says nothing.
-    return conditioning.condition(run.last.information) > 1e12 and is_separated(surface.problem)
+def _is_concave(surface: Surface, run: Climb) -> bool:
+    """Whether every row's log-likelihood bends down. If one does not, there may be other peaks."""
+    points = surface.points(run.history[-1].beta)
+    return all(np.all(p.observed_weights() >= -1e-6 * p.working_weights()) for p in points)
+
+
+def _best(runs: list[Climb], surface: Surface) -> Climb:
+    """The climb that ended highest. Among equals, the first that converged."""
+    lowest = min(run.history[-1].deviance for run in runs)
+    close = lowest + 1e-7 * abs(lowest) + 2 * surface.noise
+    level = [run for run in runs if run.history[-1].deviance <= close]
+    return next((run for run in level if run.converged), level[0])
 
 
 def _until_settled(surface: Surface, run: Climb) -> Climb:
@@ -81,26 +92,6 @@ def _until_settled(surface: Surface, run: Climb) -> Climb:
     close = lowest + 1e-8 * min(1, surface.problem.weights.mean())
     history = run.history[: 1 + np.argmax([step.deviance <= close for step in run.history])]
     return Climb(history, False, surface.survey(history[-1].beta, "fisher"), drifting=True)
-
-
-def _after_pilot(problem: Problem, method: str) -> Solution | None:
-    """Start from a fit to a sample, which saves half the passes. None if anything is amiss."""
-    sample = problem.take(np.random.default_rng(0).random(len(problem.y)) < PILOT_SHARE)
-    small = prepare(sample, lambda: first_guess(sample))
-    if not small.kept.all() or boundary.reachable_edges(problem):
-        return None
-    pilot = climb(small, next(starts(small)), method)
-    if not pilot.converged or _is_drifting(small, pilot):
-        return None
-    surface = replace(small, problem=problem, noise=small.noise / PILOT_SHARE)
-    # A step too small to show in the deviance needs no pass over the rows to check it.
-    invisible = 1e-15 * pilot.last.deviance / PILOT_SHARE
-    run = climb(surface, pilot.history[-1].beta, method, enough=invisible)
-    step = run.last.step()
-    if step is None or not run.converged:
-        return None
-    last = Iteration(run.history[-1].beta + step, run.last.deviance, 0, run.last.method)
-    return _solution(problem, surface, run._replace(history=[*run.history, last]))
 
 
 def _solution(problem: Problem, surface: Surface, run: Climb) -> Solution:

@@ -53,6 +53,11 @@ class Surface:
         """How far rounding error can move a deviance of this size."""
         return 1e-12 * abs(deviance) + np.sqrt(self.noise * abs(deviance)) + self.noise
 
+    def is_flat(self, top: Survey) -> bool:
+        """Whether the step from `top`, which gains nothing, would still move some eta."""
+        step = top.step()
+        return step is None or bool(np.abs(self.times(step)).max() > 1e-4 * self.eta_size)
+
     def points(self, beta: Array) -> Iterator[Point]:
         return (block.at(beta) for block in self.problem.blocks(self.basis))
 
@@ -93,7 +98,11 @@ def prepare(problem: Problem, guess: Callable[[], Iterator[Point]]) -> Surface:
     if conditioning.condition(gram) <= conditioning.WELL_CONDITIONED:
         return Surface(problem, np.ones(p, bool), conditioning.invert(R), None, noise, eta_size)
     kept = conditioning.independent_columns(R)
-    if not kept.all():
+    if not kept.all():  # very uneven weights can make a column seem aliased: ask X itself
+        rows = (block.X for block in problem.blocks())
+        kept = conditioning.independent_columns(
+            conditioning.triangle(problem.X.T @ problem.X, rows)
+        )
         problem = replace(problem, X=problem.X[:, kept])
         R = np.linalg.qr(R[:, kept], mode="r")
     root = conditioning.invert(R)

@@ -121,7 +121,7 @@ def test_a_students_family_needs_only_a_variance_and_a_deviance(method):
     close([*fit.coef, *fit.se, fit.null_deviance], [*gamma.coef, *gamma.se, gamma.null_deviance])
     close(fit.information(kind="observed"), gamma.information(kind="observed"))
     assert np.isnan(fit.aic) and "mine" in str(fit.summary())
-    with pytest.raises(gc.GLMError, match="mine response must be positive"):
+    with pytest.raises(gc.GLMError, match="mine response must be positive.*finite at y = 0"):
         gc.glm("b ~ x", small(), mine)
 
 

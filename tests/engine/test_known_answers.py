@@ -13,6 +13,7 @@ def test_negative_binomial_estimates_theta():
     fit = gc.glm("y ~ x", small(), "negative_binomial")
     printed(fit.theta, "3.039234")
     printed(fit.coef["x"], "0.346096")
+    assert len(fit.history) < 25  # each round of theta carries on from the last beta
 
 
 @pytest.mark.parametrize(

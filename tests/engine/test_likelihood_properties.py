@@ -1,7 +1,5 @@
 """What must hold for every family and link, on seeded data."""
 
-import warnings
-
 import numpy as np
 import pytest
 from scipy import integrate
@@ -90,8 +88,10 @@ def test_history_holds_the_deviance_of_each_beta_and_never_rises(case):
 
 
 def test_batched_refits_equal_single_fits(case):
-    data, pair, model = case
-    warnings.filterwarnings("ignore", "The response .y. is not whole")  # weighted counts are rates
+    data, pair, _ = case
+    if pair[0] in ("poisson", "negative_binomial"):  # weighted counts would be drawn as rates
+        data = data.assign(w=1)
+    model = fit(data, *pair)
     responses = model.simulate(2, seed=1)
     many = gc.replicate(model, responses)
     for i, y in enumerate(responses):

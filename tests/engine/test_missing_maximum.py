@@ -126,3 +126,24 @@ def test_a_null_model_with_no_valid_means_has_no_deviance():
     data = {"y": [0.3, 0.4, 0.6, 0.5], "x": [0, 1, 2, 3]}
     fit = gc.glm("y ~ x + offset(x)", data, "quasibinomial", "identity")
     assert fit.converged and np.isnan(fit.null_deviance)
+
+
+@pytest.mark.parametrize("y", [[5, 2, 120, 4, 14, 6], [1, 54, 14, 16, 14, 15]])
+def test_the_higher_of_two_peaks_is_found(y):
+    fit = gc.glm("y ~ x", {"x": range(6), "y": y}, "gamma", "identity")
+    ends = np.geomspace(0.5, 200, 300)  # a grid of lines, by their first and last means
+    share = np.arange(6) / 5
+    ratio = y / (ends[:, None, None] * (1 - share) + ends[:, None] * share)
+    grid = 2 * np.sum(ratio - 1 - np.log(ratio), axis=-1)
+    assert fit.converged and grid.min() - 0.01 < fit.deviance <= grid.min()
+
+
+def test_the_negative_binomial_is_never_less_likely_than_the_poisson():
+    data = {
+        "x": [5.1, 1.599, 0.623, 1.557, 0.684],
+        "z": [0.367, 0.352, 0.617, 0.481, 2.399],
+        "y": [0, 9, 21, 0, 13080],
+    }
+    with pytest.warns(gc.GLMWarning, match="theta runs to infinity"):
+        fit = gc.glm("y ~ x + z", data, "negative_binomial")
+    close(fit.loglik, poisson("y ~ x + z", data).loglik)

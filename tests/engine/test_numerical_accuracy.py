@@ -69,6 +69,12 @@ def test_a_duration_is_aliased_with_its_two_timestamps():
         poisson("y ~ start + I(start + length) + length", data.assign(length=data.length * 1e3))
 
 
+def test_very_uneven_working_weights_do_not_make_a_column_aliased():
+    data = small(x=1e6 + small().x, y=[2, 1, 7, 3, 15, 4, 30, 1e14])
+    fit, plain = (poisson("y ~ x", rows) for rows in (data, data.assign(x=small().x)))
+    close(fit.coef["x"], plain.coef["x"], rel=1e-6)
+
+
 def test_counts_in_the_trillions():
     fit = poisson(data=small(y=small().y * 10**12))
     close([fit.coef["x"], fit.deviance / 1e12], [poisson().coef["x"], poisson().deviance])
