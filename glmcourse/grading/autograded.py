@@ -11,7 +11,7 @@ import re
 from typing import Any
 
 from glmcourse.grading.master import Master
-from glmcourse.grading.repair import Step
+from glmcourse.grading.steps import Step
 
 MAX_PROSE = 200_000
 MAX_PICTURE = 8_000_000  # characters of base 64

@@ -14,8 +14,9 @@ from glmcourse.grading.marking import Run
 from glmcourse.grading.master import Assignment, Master
 from glmcourse.grading.process import Limits, Process
 from glmcourse.grading.record import Mark, Record
-from glmcourse.grading.repair import Repaired, Step, choose
+from glmcourse.grading.repair import choose
 from glmcourse.grading.sandbox import Sandbox
+from glmcourse.grading.steps import Repaired, Step
 from glmcourse.grading.submission import Cell, Document, Ungradable
 
 MAX_NOTES = 12

@@ -107,7 +107,7 @@ class Book:
         Entering the same record again changes nothing but the late penalty, which follows
         the due date, extensions and hand-given marks.
         """
-        submission = self.book.update_or_create_submission(self.name, person.id)
+        submission = self._submission(person.id)
         status = "repaired" if record.repairs else "graded"
         row = Row(person.id, status, None, record.repairs + record.remarks, list(record.doubts))
         standing = Standing(row, {}, set())
@@ -137,6 +137,17 @@ class Book:
         elif record.failure:
             row.notes.insert(0, f"{record.failure} Every question was marked by hand.")
         return standing
+
+    def _submission(self, student: str) -> Any:
+        """Unlike `add_submission`, this commits nothing: an entry appears with its marks."""
+        try:
+            return self.book.find_submission(self.name, student)
+        except api.MissingEntry:
+            owner, task = self.book.find_student(student), self.book.find_assignment(self.name)
+            submission = api.SubmittedAssignment(assignment=task, student=owner)
+            self.book.db.add(submission)
+            self.book.db.flush()
+            return submission
 
     def _set_time(self, submission: Any, person: Person, delivery: Delivery, row: Row) -> bool:
         """Set the time of submission, and say whether it is known exactly."""

@@ -11,7 +11,7 @@ from glmcourse.grading.autograded import Output
 from glmcourse.grading.master import Master, Slot
 from glmcourse.grading.process import Process, Stopped
 from glmcourse.grading.record import Mark, number
-from glmcourse.grading.repair import Step
+from glmcourse.grading.steps import Step
 from glmcourse.grading.submission import Ungradable
 
 TOTAL_TIME = 20  # a whole notebook may take this many times the limit for one cell
@@ -66,7 +66,7 @@ class Run:
 
     def _take(self, at: int, is_retry: bool) -> None:
         step, self._at = self.steps[at], at
-        if step.cell.kind != "code" or not step.run or at in self.stopped:
+        if step.cell.kind != "code" or at in self.stopped:
             return
         if self._spent + self._process.spent > (most := TOTAL_TIME * self._process.limits.seconds):
             raise Ungradable(f"The notebook ran for more than {most:g} seconds in all.")
@@ -89,7 +89,9 @@ class Run:
 
     def _run_cell(self, at: int, step: Step) -> None:
         is_given = step.slot is not None and not step.slot.is_answer and not step.is_students
-        reply = self._process.ask("cell", source=step.cell.source, given=is_given)
+        reply = self._process.ask(
+            "cell", source=step.cell.source, given=is_given, keep=sorted(step.keep)
+        )
         self.outputs[at] = []
         for kind, content in _outputs(reply):
             self._room -= len(content)
@@ -197,7 +199,7 @@ class Run:
             mark.answer = answer[:MAX_ANSWER]
             if slot.is_test and mark.points is not None and mark.points < (slot.points or 0):
                 self._explain(mark, theirs)
-                if behind and not theirs and not mark.points and self.steps[behind[0]].run:
+                if behind and not theirs and not mark.points and not self.steps[behind[0]].keep:
                     mark.message, mark.answered = "Not answered.", False
             if slot.is_test:
                 lost = mark.points == 0 and bool(slot.points)

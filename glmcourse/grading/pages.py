@@ -2,12 +2,14 @@
 
 import math
 import os
+import re
 import statistics
 from collections import Counter
 from pathlib import Path
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from glmcourse.grading.files import digest
 from glmcourse.grading.gradebook import Standing
@@ -24,7 +26,14 @@ _pages = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_pages.filters["number"] = number
+
+
+def _with_code(text: str) -> Markup:
+    """Escape text, and set what is in `backticks` as code."""
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(text)))
+
+
+_pages.filters.update(number=number, code=_with_code)
 
 
 def write_feedback(

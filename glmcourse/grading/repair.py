@@ -5,7 +5,6 @@ notebook id or its text; an answer, failing those, by the names it defines or by
 """
 
 import re
-from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from rapidfuzz import fuzz
@@ -13,38 +12,8 @@ from rapidfuzz import fuzz
 from glmcourse.errors import listing
 from glmcourse.grading.master import Master, Slot, defined_names
 from glmcourse.grading.questions import checkers
+from glmcourse.grading.steps import Repaired, Step
 from glmcourse.grading.submission import Cell, Document, Ungradable, copy_number
-
-
-@dataclass
-class Step:
-    """A cell of the repaired notebook. One that the student added has no slot."""
-
-    cell: Cell
-    slot: Slot | None = None
-    run: bool = True
-
-    @property
-    def is_students(self) -> bool:
-        return self.slot is None or self.cell.source != self.slot.released
-
-    @property
-    def label(self) -> str:
-        if self.slot and self.slot.grade_id:
-            return f"cell {self.slot.grade_id!r}"
-        return f"the cell that begins {self.cell.source.strip().partition(chr(10))[0][:40]!r}"
-
-
-@dataclass
-class Repaired:
-    name: str  # of the file
-    steps: list[Step] = field(default_factory=list)
-    repairs: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # guesses that a person should confirm
-
-    def answers(self) -> list[str]:
-        steps = (step for step in self.steps if step.slot and step.slot.is_answer)
-        return [step.cell.source for step in steps if step.is_students]
 
 
 def choose(master: Master, documents: list[Document], uploads: dict[str, int]) -> Repaired:
@@ -94,6 +63,9 @@ class _Fitting:
         self.names = [defined_names(cell.source) for cell in self.cells]
         self.free = {at for at, text in enumerate(self.texts) if text}
         self.place: dict[Slot, int] = {}
+        # Untouched answer cells: never an answer, but they may define symbols that one needs.
+        blanks = {_squeezed(s.released) for s in self.slots if s.is_answer and s.kind == "code"}
+        self.blanks = {at for at in self.free if self.texts[at] in blanks}
         self.noted: dict[str, list[str]] = {}
 
     def repaired(self) -> Repaired:
@@ -147,7 +119,7 @@ class _Fitting:
             if copies:
                 self._settle(slot, copies)
         stubs = {_squeezed(slot.released) for slot in self.slots if slot.is_answer}
-        self.free -= {at for at in unknown if self.texts[at] in stubs}  # they would undo answers
+        self.free -= {at for at in unknown if self.texts[at] in stubs}
 
     def _resembles(self, slot: Slot, at: int) -> bool:
         if slot.is_answer:
@@ -263,21 +235,22 @@ class _Fitting:
     def _assemble(self) -> None:
         """Each of the student's own cells follows the cell that it followed in their notebook."""
         owner = {at: slot for slot, at in self.place.items()}
+        theirs = (at for at, cell in enumerate(self.cells) if cell.kind == "code")
+        defined = set().union(*(self.names[at] for at in theirs if at not in self.blanks))
+        given = frozenset(name for slot in self.slots for name in slot.names & defined)
         own: dict[Slot | None, list[Step]] = {}
         current = None
         for at, cell in enumerate(self.cells):
             current = owner.get(at, current)
-            if at in self.free:
-                own.setdefault(current, []).append(Step(cell))
+            if at in self.free or (at in self.blanks and at not in owner):
+                step = Step(cell, keep=given & self.names[at] if at in self.blanks else frozenset())
+                own.setdefault(current, []).append(step)
         steps = own.get(None, [])
         for slot in self.slots:
             steps += self._fill(slot) + own.get(slot, [])
-
-        theirs = [step for step in steps if step.is_students and step.cell.kind == "code"]
-        defined = set().union(*(defined_names(step.cell.source) for step in theirs))
-        for step in steps:  # an empty answer must not overwrite one that is given elsewhere
+        for step in steps:
             if step.slot and step.slot.is_answer and not step.is_students:
-                step.run = not step.slot.names & defined
+                step.keep = step.slot.names & given
         self.result.steps = steps
 
     def _fill(self, slot: Slot) -> list[Step]:

@@ -208,10 +208,11 @@ class Worker:
         lists = [manager.cleanup_transforms, manager.line_transforms, manager.token_transformers]
         return [*lists, shell.input_transformers_post, shell.ast_transformers]
 
-    def cell(self, source: str, given: bool) -> dict[str, Any]:
+    def cell(self, source: str, given: bool, keep: list[str]) -> dict[str, Any]:
         """Run a cell, then undo whatever would change the meaning of later cells and tests."""
         before = dict(self.namespace)
         result = self.shell.run_cell(source)
+        self.namespace.update({name: before[name] for name in keep if name in before})
         changed = {k: v for k, v in self.namespace.items() if before.get(k, self) is not v}
         tampered = []
         if given:

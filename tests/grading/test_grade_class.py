@@ -108,6 +108,7 @@ def papers(course):
             slope="slope = ratio - 1",
             intercept="def intercept(y):\n    return np.log(average(y))",
         ).add("ratio = y / mu\naverage = np.mean", after=None),
+        "merged": blank(slope="\n".join(list(RIGHT.values())[:4])),
         "loops": Paper(course, slope=DEAF_LOOP),
         "sleeps_when_called": Paper(
             course, intercept="def intercept(y):\n    import time\n    time.sleep(999)"
@@ -196,6 +197,7 @@ def autograded(run, student):
         ("warns", "graded", AUTO, ""),
         ("helpers", "graded", AUTO, ""),
         ("helper_below", "graded", AUTO, "further down"),
+        ("merged", "graded", AUTO, ""),
         ("loops", "graded", AUTO - 2, "more than 4 seconds"),
         ("sleeps_when_called", "graded", AUTO - 4, "more than 4 seconds"),
         ("exits", "graded", AUTO - 1, "exit()"),

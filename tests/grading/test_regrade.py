@@ -201,7 +201,6 @@ def test_a_canvas_zip_from_the_command_line(graded, tmp_path, capsys):
     said = capsys.readouterr()
     assert "Submissions: 3 (1 unchanged). 2 graded, 0 repaired and graded, 1 failed." in said.out
     assert "Failed: wli: No notebook" in said.out and "No submission: 'wli2'" in said.out
-    assert "3/3" in said.err
     lines = (graded / "grades" / "quiz_canvas.csv").read_text(encoding="utf-8").splitlines()
     assert lines == [
         "Student,ID,SIS User ID,SIS Login ID,Section,quiz",
@@ -263,7 +262,9 @@ def test_a_killed_run_leaves_no_worker_and_resumes(graded):
     survivors = psutil.wait_procs(workers, timeout=30)[1]
     assert not [each for each in survivors if each.status() != psutil.STATUS_ZOMBIE]
 
-    assert regrade(graded)["unchanged"] == 2
+    environment = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
+    printed = commands.run(*command, cwd=graded, env=environment)
+    assert "3 (2 unchanged)" in printed and "3/3" in printed and "Warning" not in printed
     assert [row["score"] for row in quiz.spreadsheet(graded)] == [str(AUTO)] * 3
 
 

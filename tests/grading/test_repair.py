@@ -29,7 +29,9 @@ def mend(master, paper):
 
 
 def code_run(repaired):
-    return [step.cell.source for step in repaired.steps if step.run and step.cell.kind == "code"]
+    return [
+        step.cell.source for step in repaired.steps if not step.keep and step.cell.kind == "code"
+    ]
 
 
 def colab(paper):
@@ -118,7 +120,7 @@ def test_answers_are_found_and_the_repair_is_noted(master, paper, template, name
     repaired = mend(master, MANGLINGS[name](paper, template))
     assert repaired.answers() == list(RIGHT.values())
     assert [step.slot for step in repaired.steps if step.slot] == master.slots
-    assert not [source for source in code_run(repaired) if "YOUR CODE HERE" in source]
+    assert not [source for source in code_run(repaired) if "= ..." in source]
     assert repaired.repairs and not repaired.doubts
 
 
