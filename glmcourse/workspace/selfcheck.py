@@ -104,13 +104,18 @@ def _marks(cell: NotebookNode) -> dict[str, Any]:
     return cell.metadata.nbgrader
 
 
+def _points(cell: NotebookNode) -> float:
+    points = _marks(cell).get("points")
+    return points if isinstance(points, int | float) else 0
+
+
 def _is_test(cell: NotebookNode) -> bool:
     marks = _marks(cell)
     return bool(marks.get("grade") and not marks.get("solution") and "grade_id" in marks)
 
 
 def _failed(cell: NotebookNode, advice: str) -> Result:
-    return Result(_marks(cell)["grade_id"], 0, _marks(cell).get("points", 0), "error", advice)
+    return Result(_marks(cell)["grade_id"], 0, _points(cell), "error", advice)
 
 
 def _cause(outcome: Outcome) -> str:
@@ -130,7 +135,7 @@ def _results(cell: NotebookNode, outcome: Outcome) -> list[Result]:
         return list(found.values())
     if "checksum" in _marks(cell) and _marks(cell)["checksum"] != compute_checksum(cell):
         return [_failed(cell, f"This check has been edited. {RESTORE}")]
-    points = _marks(cell).get("points", 0)
+    points = _points(cell)
     return [Result(_marks(cell)["grade_id"], points, points, "correct")]
 
 
@@ -160,6 +165,6 @@ def _summary(results: list[Result], cells: list[NotebookNode]) -> Iterator[str]:
     yield f"{passed} of {len(results)} checks pass: {earned:.4g} of {possible:g} points."
     if later := sum(r.max_points for r in results if r.status == "recorded"):
         yield f"Choices are marked when you hand in. Points for them: {later:g}."
-    written = [_marks(cell) for cell in cells if _marks(cell).get("grade") and not _is_test(cell)]
-    if by_hand := sum(marks.get("points", 0) for marks in written):
+    written = [cell for cell in cells if _marks(cell).get("grade") and not _is_test(cell)]
+    if by_hand := sum(map(_points, written)):
         yield f"Written answers are marked by your instructor. Points for them: {by_hand:g}."
