@@ -21,7 +21,7 @@ identity_link = {
     "observed": y * x**2 / (beta * x) ** 2,
     "score": (y - beta * x) * beta**-1.0,
 }
-newton_update = beta - (n * ybar - n * sp.exp(beta)) / (-n * sp.exp(beta))
+newton_update = beta - (2 * n * ybar / beta - 2 * n * beta) / (-2 * n * ybar / beta**2 - 2 * n)
 
 
 def poisson_loglik(b, design, counts):
@@ -43,12 +43,12 @@ def irls_step(beta, X, y):
     return list(np.linalg.lstsq(X * root[:, None], z * root)[0])
 
 
-def fit_poisson(X, y, offset):
+def fit_poisson(X, y, offset, weights):
     beta = np.linalg.lstsq(X, np.log(y + 0.5) - offset)[0]
     while True:
         mean = np.exp(X @ beta + offset)
-        covariance = np.linalg.inv(X.T @ np.diag(mean) @ X)
-        move = covariance @ X.T @ (y - mean)
+        covariance = np.linalg.inv(X.T @ np.diag(weights * mean) @ X)
+        move = covariance @ X.T @ (weights * y - weights * mean)
         beta += move
         if abs(move).max() < 1e-6:
             return pd.DataFrame({"coef": beta, "se": covariance.diagonal() ** 0.5})

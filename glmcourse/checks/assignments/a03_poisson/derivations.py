@@ -17,8 +17,10 @@ mean = sp.exp(beta0 + beta1 * x)
 outer = sp.Matrix([[1, x], [x, x**2]])
 slope_score = sp.diff(log_probability(mean), beta1)
 identity_observed = -sp.diff(log_probability(beta * x), beta, 2)
-pooled = n * log_probability(sp.exp(beta)).subs(sp.factorial(y), 1).subs(y, ybar)
-newton_move = -sp.diff(pooled, beta) / sp.diff(pooled, beta, 2)
+pooled = n * log_probability(beta**2).subs(sp.factorial(y), 1).subs(y, ybar)
+pooled_observed = -sp.diff(pooled, beta, 2)
+newton_move = sp.diff(pooled, beta) / pooled_observed
+fisher_move = sp.diff(pooled, beta) / pooled_observed.subs(ybar, beta**2)
 
 DERIVATIONS = [
     Derivation(
@@ -126,7 +128,7 @@ DERIVATIONS = [
         "newton_update",
         2,
         beta + newton_move,
-        symbols={beta: (-2, 3), ybar: (0.5, 20), n: range(2, 40)},
+        symbols={beta: (0.3, 5), ybar: (0.5, 20), n: range(2, 40)},
         mistakes=[
             Mistake(
                 "move_only",
@@ -136,12 +138,22 @@ DERIVATIONS = [
             Mistake(
                 "downhill",
                 beta - newton_move,
-                "This step goes downhill. If exp(beta) is below `ybar`, beta should rise.",
+                "This step goes downhill. If the mean is below `ybar`, beta should rise.",
             ),
             Mistake(
                 "estimate",
-                sp.log(ybar),
+                sp.sqrt(ybar),
                 "That is where the iteration ends. Give one step from `beta`.",
+            ),
+            Mistake(
+                "fisher_scoring",
+                beta + fisher_move,
+                "That is Fisher scoring. Newton-Raphson does not average the second derivative.",
+            ),
+            Mistake(
+                "log_link",
+                beta + ybar * sp.exp(-beta) - 1,
+                "That is the step under the log link. Here the mean is the square of beta.",
             ),
         ],
     ),

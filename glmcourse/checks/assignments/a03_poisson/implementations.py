@@ -35,11 +35,15 @@ def with_weights(rng: Rng) -> Iterator[Case]:
 
 
 def to_fit(rng: Rng) -> Iterator[Case]:
-    yield Case("six rows and a zero offset", *sample(rng, 6, 2)[1:], np.zeros(6))
+    plain = np.zeros(6), np.ones(6)
+    yield Case("six rows, a zero offset and weights of 1", *sample(rng, 6, 2)[1:], *plain)
     for case in list(at_a_point(rng))[1:]:
-        yield Case(case.label, *case.args[1:], np.zeros(len(case.args[2])))
+        rows = len(case.args[2])
+        yield Case(case.label, *case.args[1:], np.zeros(rows), np.ones(rows))
     _, X, counts = sample(rng, 25, 3)
-    yield Case("an offset that varies", X, counts, rng.uniform(-1, 1, 25).round(2))
+    offset, weights = rng.uniform(-1, 1, 25).round(2), rng.uniform(0.5, 3, 25).round(1)
+    yield Case("an offset that varies", X, counts, offset, np.ones(25))
+    yield Case("an offset and unequal weights", X, counts, offset, weights)
 
 
 def loglik(beta: Array, X: Array, y: Array) -> float:
@@ -64,14 +68,19 @@ def regress(X: Array, z: Array, w: Array) -> Array:
     return np.linalg.solve((X.T * w) @ X, (X.T * w) @ z)
 
 
-def fit(X: Array, y: Array, offset: Array, weights: Array | None = None) -> dict[str, Array]:
+def fit(X: Array, y: Array, offset: Array, weights: Array) -> dict[str, Array]:
     model = gc.fit_matrix(X, y, "poisson", offset=offset, weights=weights)
     return {"coef": np.asarray(model.coef), "se": np.asarray(model.se)}
 
 
-def se_from_diagonal(X: Array, y: Array, offset: Array) -> dict[str, Array]:
-    mu = np.exp(X @ fit(X, y, offset)["coef"] + offset)
-    return {"se": 1 / np.sqrt(mu @ X**2)}
+def se_from_diagonal(X: Array, y: Array, offset: Array, weights: Array) -> dict[str, Array]:
+    mu = np.exp(X @ fit(X, y, offset, weights)["coef"] + offset)
+    return {"se": 1 / np.sqrt((weights * mu) @ X**2)}
+
+
+def se_without_weights(X: Array, y: Array, offset: Array, weights: Array) -> dict[str, Array]:
+    mu = np.exp(X @ fit(X, y, offset, weights)["coef"] + offset)
+    return {"se": np.sqrt(np.diag(np.linalg.inv((X.T * mu) @ X)))}
 
 
 IMPLEMENTATIONS = [
@@ -166,13 +175,23 @@ IMPLEMENTATIONS = [
         mistakes=[
             Mistake(
                 "no_offset",
-                lambda X, y, o: fit(X, y, 0 * o),
+                lambda X, y, o, w: fit(X, y, 0 * o, w),
                 "The offset has had no effect. Add it to eta, and take it out of z.",
             ),
             Mistake(
                 "offset_as_weights",
-                lambda X, y, o: fit(X, y, 0 * o, np.exp(o)),
+                lambda X, y, o, w: fit(X, y, 0 * o, w * np.exp(o)),
                 "An offset is not a weight. It is added to the linear predictor.",
+            ),
+            Mistake(
+                "no_prior_weights",
+                lambda X, y, o, w: fit(X, y, o, np.ones(len(y))),
+                "`weights` has had no effect. Where does it enter the score and the information?",
+            ),
+            Mistake(
+                "se_without_weights",
+                se_without_weights,
+                "The information behind the standard errors needs `weights` too.",
             ),
             Mistake(
                 "variances",
