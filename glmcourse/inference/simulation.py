@@ -39,9 +39,19 @@ class Replicates:
 
 def simulate(fit: Estimates, count: int, seed: Seed) -> Array:
     require_count(count)
+    if theta_counts_repeats(fit):
+        raise GLMError(
+            "This negative binomial cannot be simulated: its theta was estimated as if `weights` "
+            "were repeats. Repeat the rows instead, or use bootstrap(kind='case')."
+        )
     mu = np.broadcast_to(fit._solution.point.mu, (count, fit.nobs))
     y = draw(fit.family, mu, fit.dispersion, fit._problem.weights, generator(seed))
     return np.exp(y) if fit._is_logged else y
+
+
+def theta_counts_repeats(fit: Estimates) -> bool:
+    """Simulated rows are means of w counts, so refits to them would overestimate such a theta."""
+    return fit.theta_se is not None and bool(np.any(fit._problem.weights != 1))
 
 
 def refit(fit: Estimates, responses: Any) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from glmcourse.arrays import Array, Seed, is_whole
 from glmcourse.errors import GLMWarning
 from glmcourse.estimates import Estimates
 from glmcourse.inference.residuals import leverage, residuals
-from glmcourse.inference.simulation import replicate, simulate
+from glmcourse.inference.simulation import replicate, simulate, theta_counts_repeats
 
 
 def usual_count(rows: int) -> int:
@@ -22,6 +22,8 @@ def obstacle(fit: Estimates) -> str | None:
     """Why responses cannot be simulated from this fit, if they cannot."""
     if fit.family.distribution is None:
         return "the family has no distribution"
+    if theta_counts_repeats(fit):
+        return "theta was estimated with weights"
     if not fit.converged:
         return "the fit did not converge"
     if families.is_binomial(fit.family) and not is_whole(fit._problem.weights).all():

@@ -90,3 +90,10 @@ def test_a_seed_repeats_the_bootstrap(kind):
     m = gc.glm("count ~ x", SAMPLE, "poisson")
     first, again, other = (gc.bootstrap(m, 5, seed, kind=kind) for seed in (1, 1, 2))
     assert first.equals(again) and not first.equals(other)
+
+
+def test_a_theta_estimated_with_weights_is_not_simulated_from():
+    m = gc.glm("count ~ x", SAMPLE, "negative_binomial", weights="w")
+    with pytest.raises(gc.GLMError, match="Repeat the rows"):
+        gc.bootstrap(m, 10, seed=1)
+    assert gc.bootstrap(m, 2, seed=1, kind="case").notna().all(axis=None)
