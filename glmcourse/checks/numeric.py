@@ -56,9 +56,12 @@ def differentiated(expression: sp.Basic) -> sp.Basic:
                 _small(value_at(power.exp, {}))
         # The student's symbol and ours may share a name and differ in their assumptions.
         by_name = {each: sp.Symbol(each.name, real=True) for each in node.atoms(sp.Symbol)}
-        return node.xreplace(by_name).doit(deep=False)
+        node = node.xreplace(by_name)
+        # A substitution is only renamed, so that it still binds the variable of its derivative.
+        return node if isinstance(node, sp.Subs) else node.doit(deep=False)
 
-    return expression.replace(lambda node: isinstance(node, sp.Derivative | sp.Limit), carry_out)
+    kinds = (sp.Derivative, sp.Limit, sp.Subs)
+    return expression.replace(lambda node: isinstance(node, kinds), carry_out)
 
 
 def _small(value: Any) -> Any:

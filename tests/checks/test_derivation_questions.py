@@ -26,6 +26,7 @@ def question(answer, **options):
         (score, sp.Eq(sp.Symbol("U"), score)),
         (score, sp.Matrix([score])),
         (score, sp.Subs(y / p - 1, p, mu)),
+        (score, sp.Derivative(y * sp.log(p * mu) / mu - p, p).subs(p, 1)),
         (score, sp.UnevaluatedExpr(y) / mu - 1),
         (pmf, sp.exp(loglik - sp.loggamma(y + 1))),
         (pmf, sp.exp(loglik) / (y * sp.gamma(y))),
