@@ -9,6 +9,7 @@ from pathlib import Path
 from glmcourse.errors import GLMError, listing
 from glmcourse.grading.files import safe_name
 from glmcourse.grading.store import Store, load_state, save_state
+from glmcourse.reading import read_table
 
 
 @dataclass
@@ -59,9 +60,12 @@ def letters(text: str) -> str:
 
 
 def read_roster(path: Path, encoding: str | None = None) -> list[Person]:
-    from glmcourse.reading import read_table
-
-    table = read_table(path, text=True, encoding=encoding)
+    try:
+        table = read_table(path, text=True, encoding=encoding)
+    except GLMError as error:
+        raise GLMError(
+            re.sub(r"encoding=(?=')", "--encoding ", str(error)).replace("encoding=", "--encoding")
+        ) from error
     columns = {letters(str(column)): column for column in table.columns}
     is_canvas = {"id", "section"} <= set(columns) and bool({"student", "sisloginid"} & set(columns))
     chosen = {
@@ -78,6 +82,7 @@ def read_roster(path: Path, encoding: str | None = None) -> list[Person]:
     seen: set[tuple[str, str]] = set()
     for row in table.to_dict("records"):
         person = Person(**{field: row[column] for field, column in chosen.items()})
+        person.canvas_id = person.canvas_id.removesuffix(".0")  # as a spreadsheet may save it
         person.moodle_id = re.sub(r"\D", "", person.moodle_id)  # "Participant 123"
         person.late = "Moodle" if person.moodle_id and re.search(r"\blate\b", person.late) else ""
         keys = {(key, value.casefold()) for key in IDENTIFIERS if (value := getattr(person, key))}

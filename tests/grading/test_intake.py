@@ -17,7 +17,7 @@ CANVAS_ROSTER = """Student,ID,SIS User ID,SIS Login ID,Section,Homework (77)
     Points Possible,,,,,18.00
 "Müller, Zoë",101,007,zmuller,A,
 "Li, Wei",102,008,wli,A,
-"Li, Wei",103,009,wli2,B,
+"Li, Wei",103.0,009,wli2,B,
 """
 MOODLE_ROSTER = """Identifier,Full name,Email address,Status,Grade
 Participant 11,Anna Bērziņa,anna@example.org,Submitted for grading - 2 hours late,
@@ -184,6 +184,13 @@ def test_a_roster_that_comes_later_does_not_split_a_student(bring):
 def test_a_bad_roster_is_refused(bring, roster, complaint):
     with pytest.raises(GLMError, match=complaint):
         bring({"a/quiz.ipynb": b""}, roster)
+
+
+def test_a_roster_in_a_code_page_asks_for_the_option(tmp_path):
+    (tmp_path / "roster.csv").write_text(CANVAS_ROSTER, encoding="cp1252")
+    with pytest.raises(GLMError, match="--encoding 'cp1252'"):
+        read_roster(tmp_path / "roster.csv")
+    assert read_roster(tmp_path / "roster.csv", "cp1252")[0].name == "Müller, Zoë"
 
 
 @pytest.mark.parametrize("name", ["../x", "a/../../x", "/x", "a\\..\\..\\x", "C:/x", "C:x"])
