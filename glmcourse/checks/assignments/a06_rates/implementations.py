@@ -52,12 +52,13 @@ def standardised(events: Array, exposure: Array, standard: Array) -> dict[str, f
 
 
 def constraints(rng: Rng) -> Iterator[Case]:
-    for label, rows, c in [
+    designs: list[tuple[str, int, list[float]]] = [
         ("one coefficient held fixed", 5, [0, 1]),
         ("a difference of two coefficients", 12, [0, 1, -1]),
         ("a constraint without the last coefficient", 20, [0, 2, 3, 0]),
         ("a constraint on the intercept too", 15, [1, -0.5, 2]),
-    ]:
+    ]
+    for label, rows, c in designs:
         X = np.column_stack([np.ones(rows), rng.uniform(-1, 1, (rows, len(c) - 1)).round(2)])
         beta, exposure = rng.uniform(-0.6, 0.6, len(c)), rng.uniform(2, 30, rows).round(1)
         d = round(float(np.dot(c, beta) + rng.uniform(0.3, 0.6)), 2)
