@@ -74,6 +74,7 @@ COMPUTATIONS = [
         3,
         tilted,
         cases=shapes,
+        rtol=1e-5,  # E(Y^2) - E(Y)^2 is right, but loses digits on values near a thousand
         mistakes=[
             Mistake(
                 "no_log",

@@ -50,6 +50,11 @@ CONSEQUENCES = [
                 "True, but give it as a function of `mu`, by using mu = b'(theta).",
             ),
             Mistake(
+                "variance_in_mu",
+                {"mean": mu, "variance": phi * (1 + mu**2) / w},
+                "True, but give it as a function of `theta`, by using mu = b'(theta).",
+            ),
+            Mistake(
                 "reciprocal",
                 {"link": 1 / mean.subs(theta, mu)},
                 "That is 1 / b'. The link is the inverse function: solve mu = b'(theta) for theta.",

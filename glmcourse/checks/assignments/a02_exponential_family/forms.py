@@ -51,7 +51,7 @@ FORMS = [
         3,
         {"theta": vote_theta, "b": vote_b, "V": 1 / sp.diff(vote_theta, mu)},
         symbols={mu: (-0.95, 0.95), theta: (-2, 2)},
-        constant_free_of={"b": [theta]},
+        constant_free_of={"b": [theta, mu]},
         mistakes=[
             Mistake(
                 "whole_logit",
