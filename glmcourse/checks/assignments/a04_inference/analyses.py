@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import glmcourse as gc
 from glmcourse.arrays import Array
@@ -16,6 +17,18 @@ def wool_ratio(data: pd.DataFrame, combination: str = HIGH) -> dict[str, float]:
     model = gc.glm("breaks ~ wool * tension", data, "poisson")
     row = np.exp(gc.linear_combination(model, combination).iloc[0])
     return {"ratio": row["estimate"], "lower": row["lower"], "upper": row["upper"]}
+
+
+def without_covariance(data: pd.DataFrame) -> dict[str, float]:
+    model = gc.glm("breaks ~ wool * tension", data, "poisson")
+    names = HIGH.split(" + ")
+    estimate, margin = model.coef[names].sum(), stats.norm.ppf(0.975) * np.hypot(*model.se[names])
+    return {"lower": np.exp(estimate - margin), "upper": np.exp(estimate + margin)}
+
+
+def by_profile(data: pd.DataFrame) -> dict[str, float]:
+    model = gc.glm("breaks ~ wool", data[data["tension"] == "high"], "poisson")
+    return dict(gc.ratios(model).loc["wool[B]", ["lower", "upper"]])
 
 
 def wool_after(data: pd.DataFrame, *terms: str) -> float:
@@ -79,6 +92,16 @@ ANALYSES = [
                 "link_scale",
                 lambda d: {name: np.log(value) for name, value in wool_ratio(d).items()},
                 "Those are on the log scale. Turn them into ratios.",
+            ),
+            Mistake(
+                "no_covariance",
+                without_covariance,
+                "The two coefficients are correlated, so their variances do not simply add.",
+            ),
+            Mistake(
+                "profile",
+                by_profile,
+                "That is the profile interval, the library's default. We asked for Wald's.",
             ),
         ],
     ),

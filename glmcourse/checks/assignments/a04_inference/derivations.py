@@ -107,6 +107,11 @@ DERIVATIONS = [
                 "The covariance matrix has two entries off its diagonal. Both count.",
             ),
             Mistake(
+                "standard_error",
+                sp.sqrt(delta_method(v12)),
+                "That is the standard error. The question asks for the variance.",
+            ),
+            Mistake(
                 "gradient_sign",
                 delta_method(-v12),
                 "The covariance term has the wrong sign. Check the signs of your two derivatives.",

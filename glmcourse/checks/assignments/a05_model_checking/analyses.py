@@ -96,6 +96,13 @@ ANALYSES = [
                 "That is the lower tail. It is a large fall that counts against the smaller model.",
             ),
             Mistake(
+                "aic_penalty",
+                lambda null, mentor, gender, last, n, k: {
+                    "bic_change": 2 * (k - 1) - (null - mentor - gender - last)
+                },
+                "That is the change in AIC. BIC charges more for each parameter.",
+            ),
+            Mistake(
                 "bic_sign",
                 lambda *a: {"bic_change": -table(*a)["bic_change"]},
                 "Subtract the other way: the BIC with the factor, less the BIC without it.",
