@@ -7,7 +7,7 @@ import numpy as np
 from glmcourse.arrays import Array
 from glmcourse.errors import GLMError
 from glmcourse.fitting import boundary, conditioning
-from glmcourse.fitting.loop import Climb, climb
+from glmcourse.fitting.loop import MAX_ITERATIONS, Climb, Iteration, climb
 from glmcourse.fitting.pilot import climb_after_pilot
 from glmcourse.fitting.problem import Problem
 from glmcourse.fitting.separation import is_separated
@@ -88,9 +88,17 @@ def _best(runs: list[Climb], surface: Surface) -> Climb:
 
 def _until_settled(surface: Surface, run: Climb) -> Climb:
     """Cut a climb that has no end, where the deviance stops changing. The rest is rounding."""
-    lowest = min(step.deviance for step in run.history)
+    history = list(run.history)
+    # Under a heavy-tailed link the information gives out first, so carry on the same way.
+    while 1 < len(history) < 2 * MAX_ITERATIONS:
+        beta = history[-1].beta + 2 * (history[-1].beta - history[-2].beta)
+        deviance = surface.survey(beta, "fisher").deviance
+        if not deviance < history[-1].deviance:
+            break
+        history.append(Iteration(beta, deviance, 0, "extrapolation"))
+    lowest = min(step.deviance for step in history)
     close = lowest + 1e-8 * min(1, surface.problem.weights.mean())
-    history = run.history[: 1 + np.argmax([step.deviance <= close for step in run.history])]
+    history = history[: 1 + np.argmax([step.deviance <= close for step in history])]
     return Climb(history, False, surface.survey(history[-1].beta, "fisher"), drifting=True)
 
 

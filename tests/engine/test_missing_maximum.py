@@ -27,8 +27,7 @@ def test_quasi_complete_separation_names_the_column(link, options):
     with pytest.warns(gc.GLMWarning, match="no finite estimate for .*'x'"):
         fit = gc.glm("y ~ x", QUASI_SEPARATED, "binomial", link, **options)
     assert not fit.converged
-    # The cauchit's tail falls only as 1 / eta, so the arithmetic gives out further from the limit.
-    close(fit.deviance, 4 * np.log(2), rel=1e-5 if link == "cauchit" else 1e-8)
+    close(fit.deviance, 4 * np.log(2), rel=1e-8)
 
 
 def test_a_separated_fit_stops_at_moderate_values_with_no_wald_significance():
