@@ -59,6 +59,20 @@ def require_in_range(y: Array, name: str, family: Family, index: pd.Index) -> No
     )
 
 
+def require_sound_deviance(y: Array, family: Family) -> None:
+    """A slip of sign or a lost term in a student's unit deviance would only stall the fit."""
+    if is_built_in(family):
+        return
+    with np.errstate(all="ignore"):
+        deviances = np.asarray(family.unit_deviance(y, np.full_like(y, y.mean())))
+    if np.any(deviances < -1e-9 * (1 + np.abs(deviances).max())):
+        raise GLMError(
+            f"The unit_deviance of the {family.name} family is negative at y = "
+            f"{y[np.argmin(deviances)]:g}, mu = {y.mean():g}. It must be zero where y equals mu "
+            "and positive elsewhere: check its signs, and that no term is missing."
+        )
+
+
 def warn_unless_counts(response: Response, weights: Array, family: Family) -> None:
     if not family.discrete:
         return

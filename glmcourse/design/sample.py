@@ -12,7 +12,13 @@ from glmcourse.design import rows
 from glmcourse.design.coding import INTERCEPT, Coding
 from glmcourse.design.expressions import Expression
 from glmcourse.design.formula import Formula, Term, parse
-from glmcourse.design.response import Response, read_response, require_in_range, warn_unless_counts
+from glmcourse.design.response import (
+    Response,
+    read_response,
+    require_in_range,
+    require_sound_deviance,
+    warn_unless_counts,
+)
 from glmcourse.errors import GLMError, listing
 from glmcourse.families import Family
 
@@ -200,6 +206,7 @@ class _Selection:
             response = replace(response, y=response.y[tried], trials=response.trials[tried])
         require_in_range(response.y, name, family, self.frame().index)
         rows.require_moderate(response.y, f"The response {name!r}")
+        require_sound_deviance(response.y, family)
         warn_unless_counts(response, self.of(self.weights), family)
         return response
 

@@ -155,3 +155,9 @@ def test_what_is_meant_gets_no_warning():
     close(poisson("y ~ factor(b)", small(b=small().b.astype(str))).coef, poisson("y ~ b").coef)
     rates = gc.glm("y ~ x", small(y=small().y / 4), "quasipoisson")
     close(rates.coef["x"], poisson().coef["x"])
+
+
+def test_a_family_whose_unit_deviance_lacks_a_term_is_refused():
+    family = gc.Family("mine", np.square, lambda y, mu: -2 * np.log(y / mu), link="log")
+    with pytest.raises(gc.GLMError, match="unit_deviance of the mine family is negative"):
+        gc.glm("breaks ~ wool", gc.load("warpbreaks"), family)
