@@ -9,6 +9,8 @@ import numpy as np
 from glmcourse.checks import untrusted
 from glmcourse.checks.wire import MOST_VALUES
 
+NEARLY = "is close, but not close enough"
+
 
 @dataclass(frozen=True)
 class Result:
@@ -69,7 +71,7 @@ def difference(given: Result, expected: Result, rtol: float, atol: float) -> str
         if np.allclose(values, expected.values, rtol, atol, equal_nan=True):
             return ""
         if np.allclose(values, expected.values, max(2e-3, 10 * rtol), atol, equal_nan=True):
-            return "is close, but not close enough (do not round, or stop iterating too soon)"
+            return NEARLY
     if (~np.isfinite(values) & np.isfinite(expected.values)).any():
         return "has NaN or infinite values"
     return "has the wrong value" + ("s" if values.size > 1 else "")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from glmcourse.checks import untrusted, wire
 from glmcourse.checks.calling import describe_parts
-from glmcourse.checks.compare import Result, difference, read_result
+from glmcourse.checks.compare import NEARLY, Result, difference, read_result
 from glmcourse.checks.question import Mistake, Parts, Question, Record, tally
 from glmcourse.checks.verdict import Verdict
 from glmcourse.errors import GLMError, GLMWarning
@@ -169,6 +169,8 @@ class Function(Question):
             for a, b in zip(given[part], expected[part], strict=True)
         ]
         i = next(i for i in smallest_first if faults[i])
+        if faults[i] == NEARLY and not known:
+            known = {"hint": "Do not round, or stop iterating too soon."}
         names = [_quoted(name) for name in request["parts"] or []] or ["the result"]
         message = f"{tally(names, right)}For {cases[i]['label']}, {names[part]} {faults[i]}.{note}"
         if request["parts"] and "parts" not in results[i]:
