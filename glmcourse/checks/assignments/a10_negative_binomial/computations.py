@@ -84,14 +84,16 @@ def visits(data: pd.DataFrame, *, slip: str = "") -> dict[str, float]:
     }
 
 
-def zeros(data: pd.DataFrame, *, pooled: bool = False) -> dict[str, float]:
+def zeros(data: pd.DataFrame, *, slip: str = "") -> dict[str, float]:
     poisson, negbin = (gc.glm(FORMULA, data, name) for name in ["poisson", "negative_binomial"])
     first, second = (
-        np.full(fit.nobs, fit.fitted.mean()) if pooled else fit.fitted for fit in [poisson, negbin]
+        np.full(fit.nobs, fit.fitted.mean()) if slip == "pooled" else fit.fitted
+        for fit in [poisson, negbin]
     )
     chance = law(second, negbin.theta).pmf(0)
     excess = np.sum(data["office_visits"] == 0) - chance.sum()
-    z = excess / np.sqrt(np.sum(chance * (1 - chance)))
+    variance = np.sum(chance if slip == "poisson" else chance * (1 - chance))
+    z = excess / (variance if slip == "no_root" else np.sqrt(variance))
     return {"poisson": np.exp(-first).sum(), "negative_binomial": chance.sum(), "z": z}
 
 
@@ -199,8 +201,18 @@ COMPUTATIONS = [
         mistakes=[
             Mistake(
                 "average_mean",
-                lambda d: zeros(d, pooled=True),
+                lambda d: zeros(d, slip="pooled"),
                 "Find each person's chance of a zero from their own fitted mean, and then add.",
+            ),
+            Mistake(
+                "poisson_variance",
+                lambda d: zeros(d, slip="poisson"),
+                "That treats the number of zeros as Poisson. What is the variance of a yes or no?",
+            ),
+            Mistake(
+                "no_root",
+                lambda d: zeros(d, slip="no_root"),
+                "That divides by the variance. Divide by the standard deviation.",
             ),
         ],
     ),
