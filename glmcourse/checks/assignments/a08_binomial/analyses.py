@@ -53,6 +53,11 @@ def tumour_odds(data: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def interaction_by_wald(data: pd.DataFrame) -> dict[str, float]:
+    model = gc.glm("cbind(died, survived) ~ appearance * center", data, "binomial")
+    return {"p_value": model.p_values.iloc[-1]}
+
+
 def printout(b0: float, b1: float, v00: float, v01: float, v11: float) -> dict[str, Any]:
     se = np.sqrt(v00 + 2 * 4 * v01 + 4**2 * v11)
     return {
@@ -144,6 +149,11 @@ ANALYSES = [
                 "lower_tail",
                 lambda d: {"p_value": 1 - tumour_odds(d)["p_value"]},
                 "That is the lower tail. Large deviances count against the smaller model.",
+            ),
+            Mistake(
+                "wald",
+                interaction_by_wald,
+                "That is the Wald test of the interaction. Compare the two models' deviances.",
             ),
         ],
     ),

@@ -135,7 +135,9 @@ DERIVATIONS = [
                 sp.log(-sp.log(1 - one_fails**m)),
                 "That is for all the parts failing. The machine survives only if every part does.",
             ),
-            Mistake("multiplied", m * eta, "It is exp(eta) that is multiplied by `m`, not eta."),
+            Mistake(
+                "multiplied", m * eta, "Check the outer logarithm: what is the log of a product?"
+            ),
         ],
     ),
 ]

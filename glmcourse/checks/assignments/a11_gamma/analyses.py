@@ -123,6 +123,11 @@ ANALYSES = [
                 "Check the multiple of the variance in the lognormal mean.",
             ),
             Mistake(
+                "divided_by_n",
+                lambda d: rain_means(d, correction=0.5 * (len(d) - 2) / len(d)),
+                "That divides the residual sum of squares by n. Allow for the two coefficients.",
+            ),
+            Mistake(
                 "mean_as_median",
                 lambda d: {"lognormal_median": rain_means(d)["lognormal_mean"]},
                 "That is the lognormal mean, which is what `predict` gives for that family.",
