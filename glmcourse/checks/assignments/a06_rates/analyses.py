@@ -14,10 +14,12 @@ OFFSET = " + offset(log(service_months))"
 E, B = "ship_type[E]", "ship_type[B]"
 
 
-def compare_types(data: pd.DataFrame, offset: str = OFFSET, cross: float = -2) -> dict[str, float]:
+def compare_types(
+    data: pd.DataFrame, offset: str = OFFSET, cross: float = -2, weights: str | None = None
+) -> dict[str, float]:
     """`cross` multiplies the covariance in the variance of the difference."""
-    crude = gc.glm("incidents ~ ship_type" + offset, data, "poisson").coef
-    fit = gc.glm(MAIN_EFFECTS + offset, data, "poisson")
+    crude = gc.glm("incidents ~ ship_type" + offset, data, "poisson", weights=weights).coef
+    fit = gc.glm(MAIN_EFFECTS + offset, data, "poisson", weights=weights)
     V, ratio = fit.vcov, np.exp(fit.coef[E] - fit.coef[B])
     reach = np.exp(1.96 * np.sqrt(V[E][E] + V[B][B] + cross * V[E][B]))
     limits = {"lower": ratio / reach, "upper": ratio * reach}
@@ -70,6 +72,11 @@ ANALYSES = [
                 "no_offset",
                 lambda d: compare_types(d, offset=""),
                 "That compares counts. Allow for the months in service.",
+            ),
+            Mistake(
+                "exposure_as_weights",
+                lambda d: compare_types(d, offset="", weights="service_months"),
+                "Weights leave the mean alone. The months in service belong in an offset.",
             ),
             Mistake(
                 "no_covariance",
