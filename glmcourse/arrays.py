@@ -19,7 +19,7 @@ def as_floats(values: Any, what: str) -> Array:
         if hasattr(values, "to_numpy"):
             return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
         if isinstance(values, np.ma.MaskedArray):
-            return values.astype(float).filled(np.nan)
+            return np.ma.filled(values.astype(float), np.nan)
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise GLMError(f"{what} must hold numbers only ({error}). Convert it first.") from None

@@ -175,7 +175,7 @@ def _match_contrasts(contrasts: Mapping[str, str], values: Mapping[str, Any]) ->
     if not isinstance(contrasts, Mapping):
         raise GLMError('`contrasts` must name the factor and its coding, as in {"g": "sum"}.')
     factors = [name for name, each in values.items() if _is_categorical(each)]
-    chosen = {}
+    chosen: dict[str, str] = {}
     for key, contrast in contrasts.items():
         require_choice("contrast", contrast, ["treatment", "sum"])
         matches = factors_named(key, factors)

@@ -85,6 +85,5 @@ def require_finite(values: Array, index: pd.Index, what: str) -> None:
     if "log" in what or "offset" in what:
         remedy = "A logarithm needs a positive value, so drop rows with zero exposure or less."
     bad = ~np.isfinite(values)
-    refuse_rows(
-        bad.any(axis=1) if bad.ndim > 1 else bad, index, values, f"{what} is not finite", remedy
-    )
+    rows = np.asarray(bad.any(axis=1)) if bad.ndim > 1 else bad
+    refuse_rows(rows, index, values, f"{what} is not finite", remedy)

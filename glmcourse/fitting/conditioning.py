@@ -34,7 +34,7 @@ def triangle(gram: Array, weighted_blocks: Iterable[Array]) -> Array:
         return np.linalg.cholesky(gram).T
     R = np.zeros_like(gram)
     for block in weighted_blocks:
-        R = np.linalg.qr(np.vstack([block, R]), mode="r")
+        R = np.asarray(np.linalg.qr(np.vstack([block, R]), mode="r"))
     return R
 
 

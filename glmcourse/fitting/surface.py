@@ -91,7 +91,7 @@ def prepare(problem: Problem, guess: Callable[[], Iterator[Point]]) -> Surface:
     for point in guess():
         gram += point.information()
         size = np.abs(point.eta) + np.abs(point.mu / point.dmu_deta) + np.abs(point.problem.offset)
-        noise += point.working_weights() @ (1e-13 * size) ** 2
+        noise += float(point.working_weights() @ (1e-13 * size) ** 2)
         eta_size = max(eta_size, size.max())
 
     R = conditioning.triangle(gram, _weighted(guess()))
@@ -104,7 +104,7 @@ def prepare(problem: Problem, guess: Callable[[], Iterator[Point]]) -> Surface:
             conditioning.triangle(problem.X.T @ problem.X, rows)
         )
         problem = replace(problem, X=problem.X[:, kept])
-        R = np.linalg.qr(R[:, kept], mode="r")
+        R = np.asarray(np.linalg.qr(R[:, kept], mode="r"))
     root = conditioning.invert(R)
     return Surface(problem, kept, root, root, noise, eta_size)
 
