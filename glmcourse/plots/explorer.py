@@ -33,7 +33,12 @@ class Explorer:
         self.draw, self.panels = draw, panels
         self.controls = {name: _control(name, choices) for name, choices in controls.items()}
         self.image, self.message = widgets.Image(format="png"), widgets.HTML()
+        self.places: list[tuple[float, float, float, float]] = []
         self.render()
+        # Finding a layout takes as long as drawing, so keep the first, with room for longer labels.
+        if len(self.figure.axes) == panels:
+            bounds = (ax.get_position().bounds for ax in self.figure.axes)
+            self.places = [(x + 0.025, y, width - 0.035, height) for x, y, width, height in bounds]
         self.image.layout = {"width": f"{shown_width(self.figure)}px", "max_width": "100%"}
         self.box = widgets.VBox([*self.controls.values(), self.message, self.image])
         for control in self.controls.values():
@@ -41,9 +46,12 @@ class Explorer:
 
     def render(self) -> None:
         with mpl.rc_context(STYLE):
-            self.figure = Figure(figsize=(6.4 if self.panels == 1 else 9, 3.8))
+            size = (6.4 if self.panels == 1 else 9, 3.8)
+            self.figure = Figure(figsize=size, layout="none" if self.places else "constrained")
             values = {name: control.value for name, control in self.controls.items()}
             self.draw(self.figure.subplots(1, self.panels), **values)
+            for ax, place in zip(self.figure.axes, self.places, strict=False):
+                ax.set_position(place)
             self.image.value = as_png(self.figure)
 
     def _moved(self, change: Any) -> None:
