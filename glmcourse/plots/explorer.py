@@ -45,10 +45,8 @@ class Explorer:
             control.observe(self._moved, names="value")
 
     def render(self) -> None:
-        with mpl.rc_context(STYLE):
+        with mpl.rc_context(STYLE | {"figure.constrained_layout.use": not self.places}):
             self.figure = Figure(figsize=(6.4 if self.panels == 1 else 9, 3.8))
-            if self.places:
-                self.figure.set_layout_engine("none")
             values = {name: control.value for name, control in self.controls.items()}
             self.draw(self.figure.subplots(1, self.panels), **values)
             for ax, place in zip(self.figure.axes, self.places, strict=False):

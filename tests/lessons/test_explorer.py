@@ -39,3 +39,12 @@ def test_show_without_a_figure_says_so():
     plt.close("all")
     with pytest.raises(gc.GLMError, match="no figure"):
         gc.plots.show("Nothing.")
+
+
+def test_the_axes_stay_put_as_the_labels_grow(explorer):
+    places = []
+    for slope in (2.0, 0.001):
+        explorer.controls["slope"].value = slope
+        places.append(explorer.figure.axes[0].get_position().bounds)
+    assert places[0] == places[1]
+    assert explorer.figure.get_layout_engine() is None
