@@ -1,127 +1,19 @@
-"""The truncated geometric in stages, a hurdle as inflation, and the zeros of a Tweedie model."""
+"""A hurdle as inflation, and the zeros of a Tweedie model."""
 
 import sympy as sp
 
 from glmcourse.checks import Derivation, Mistake
 
-y, mu, p, xi, phi = sp.symbols("y mu p xi phi", positive=True)
-eta, beta0, beta1 = sp.symbols("eta beta0 beta1", real=True)
+mu, p, xi, phi = sp.symbols("mu p xi phi", positive=True)
+beta0, beta1 = sp.symbols("beta0 beta1", real=True)
 
-mean = sp.exp(eta)
-whole = y * eta - (y + 1) * sp.log(1 + mean)
-truncated = whole - sp.log(mean / (1 + mean))
-score = (y - 1 - mean) / (1 + mean)
-observed = y * mean / (1 + mean) ** 2
-GEOMETRIC = {
-    "symbols": {y: range(1, 12), eta: (-2, 2)},
-    "define": {mu: mean},
-    "closed_form": True,
-}
-
-loglik_stage = Derivation(
-    "geometric_loglik",
-    1,
-    truncated,
-    **GEOMETRIC,
-    mistakes=[
-        Mistake("not_truncated", whole, "That is the whole geometric. Allow for the missing zero."),
-        Mistake(
-            "divided_by_zero_chance",
-            whole + sp.log(1 + mean),
-            "That divides by f(0). Divide by the chance of a positive count.",
-        ),
-        Mistake(
-            "multiplied",
-            whole + sp.log(mean / (1 + mean)),
-            "That multiplies by the chance of a positive count. The probabilities must go up.",
-        ),
-        Mistake(
-            "poisson_zero",
-            whole - sp.log(1 - sp.exp(-mean)),
-            "exp(-mu) is the Poisson's chance of a zero. Put y = 0 in this f.",
-        ),
-        Mistake("no_logarithm", sp.exp(truncated), "That is the probability. Take its logarithm."),
-    ],
-)
-score_stage = Derivation(
-    "geometric_score",
-    1,
-    score,
-    **GEOMETRIC,
-    after=[loglik_stage],
-    follows=lambda geometric_loglik: sp.diff(geometric_loglik, eta),
-    mistakes=[
-        Mistake("by_mu", score / mean, "That is the derivative in mu. Carry it to eta."),
-        Mistake(
-            "not_truncated", sp.diff(whole, eta), "That is the score before the zero is cut off."
-        ),
-        Mistake(
-            "chain_rule",
-            y - 1 - y / (1 + mean),
-            "The derivative of log(1 + exp(eta)) needs the chain rule.",
-        ),
-        Mistake(
-            "canonical",
-            y - 1 - mean,
-            "A score is y less its mean only under the canonical link, which this is not.",
-        ),
-    ],
-)
+poisson_positive = 1 - sp.exp(-mu)
 
 QUESTIONS = [
-    loglik_stage,
-    score_stage,
-    Derivation(
-        "geometric_information",
-        3,
-        {"observed": observed, "mean": 1 + mean, "expected": mean / (1 + mean)},
-        **GEOMETRIC,
-        after=[score_stage],
-        follows={
-            "observed": lambda geometric_score: -sp.diff(geometric_score, eta),
-            "mean": lambda geometric_score, mean: sp.Eq(geometric_score.subs(y, mean), 0),
-            "expected": lambda observed, mean: observed.subs(y, mean),
-        },
-        mistakes=[
-            Mistake(
-                "hessian", {"observed": -observed}, "Information is minus the second derivative."
-            ),
-            Mistake(
-                "chain_once",
-                {"observed": observed / mean},
-                "The second differentiation needs the factor d mu / d eta too.",
-            ),
-            Mistake(
-                "mean_before_truncation",
-                {"mean": mean},
-                "mu is the mean with the zeros in. Which y makes your score zero?",
-            ),
-            Mistake(
-                "poisson_mean",
-                {"mean": mean / (1 - sp.exp(-mean))},
-                "That is the mean of a truncated Poisson. This f(0) is different.",
-            ),
-            Mistake(
-                "y_as_mu",
-                {"expected": observed.subs(y, mean)},
-                "That replaces y by mu, which is not the mean of a positive count.",
-            ),
-            Mistake(
-                "variance",
-                {"expected": mean * (1 + mean)},
-                "That is the variance of Y, which is the information only under a canonical link.",
-            ),
-            Mistake(
-                "not_averaged",
-                {"expected": observed},
-                "The expected information cannot depend on y. Replace y by its mean.",
-            ),
-        ],
-    ),
     Derivation(
         "hurdle_as_inflation",
         2,
-        {"pi": 1 - p / (1 - sp.exp(-mu)), "largest_p": 1 - sp.exp(-mu)},
+        {"pi": 1 - p / poisson_positive, "largest_p": poisson_positive},
         symbols={p: (0.05, 0.35), mu: (0.5, 4)},
         closed_form=True,
         follows={"largest_p": lambda pi, largest_p: sp.Eq(pi.subs(p, largest_p), 0)},
@@ -138,13 +30,43 @@ QUESTIONS = [
             ),
             Mistake(
                 "complement",
-                {"pi": p / (1 - sp.exp(-mu))},
+                {"pi": p / poisson_positive},
                 "That is the chance of not being a structural zero.",
             ),
             Mistake(
                 "p_as_zero",
-                {"pi": 1 - (1 - p) / (1 - sp.exp(-mu)), "largest_p": sp.exp(-mu)},
+                {"pi": 1 - (1 - p) / poisson_positive, "largest_p": sp.exp(-mu)},
                 "Here p is the chance of a positive count, and not of a zero.",
+            ),
+            Mistake(
+                "multiplied",
+                {"pi": 1 - p * poisson_positive},
+                "That multiplies p by 1 - f(0). Solve your equation for 1 - pi again.",
+            ),
+            Mistake(
+                "zero_chance",
+                {"pi": 1 - p * sp.exp(mu)},
+                "A positive count needs the Poisson's 1 - f(0), and not its f(0).",
+            ),
+            Mistake(
+                "no_structural_term",
+                {"pi": 1 - (1 - p) * sp.exp(mu)},
+                "The chance of a zero includes the structural zeros themselves.",
+            ),
+            Mistake(
+                "collecting",
+                {"pi": (1 - p - sp.exp(-mu)) / (1 + sp.exp(-mu))},
+                "Check a sign where you multiply out (1 - pi) exp(-mu).",
+            ),
+            Mistake(
+                "given_zero",
+                {"pi": (1 - p / poisson_positive) / (1 - p)},
+                "That is the share of the zeros that are structural. pi is a share of all rows.",
+            ),
+            Mistake(
+                "any_p",
+                {"largest_p": sp.Integer(1)},
+                "Inflation can only add zeros. For which p is pi not negative?",
             ),
         ],
     ),
@@ -174,6 +96,46 @@ QUESTIONS = [
                 "divisor_added",
                 {"intercept": (2 - xi) * beta0 + sp.log(phi * (2 - xi))},
                 "The logarithm of a divisor is subtracted.",
+            ),
+            Mistake(
+                "divided_after",
+                {"intercept": beta0 / phi, "slope": beta1 / phi},
+                "That divides after taking the logarithm. The log of a ratio is a difference.",
+            ),
+            Mistake(
+                "divisor_not_logged",
+                {"intercept": (2 - xi) * (beta0 - phi)},
+                "Take the logarithm of the divisor in lambda too.",
+            ),
+            Mistake(
+                "phi_only",
+                {"intercept": (2 - xi) * beta0 - sp.log(phi)},
+                "The divisor in lambda has a factor besides phi.",
+            ),
+            Mistake(
+                "bracket",
+                {"intercept": (2 - xi) * beta0 - sp.log(phi / (2 - xi))},
+                "Both factors of lambda's divisor have their logarithms subtracted.",
+            ),
+            Mistake(
+                "power_on_all",
+                {"intercept": (2 - xi) * (beta0 - sp.log(phi * (2 - xi)))},
+                "The power 2 - xi is on mu alone, and not on the divisor.",
+            ),
+            Mistake(
+                "line_in_log_mu",
+                {"intercept": -sp.log(phi * (2 - xi)), "slope": 2 - xi},
+                "That is for a line in log(mu). Put in the linear predictor, for a line in x.",
+            ),
+            Mistake(
+                "same_intercept",
+                {"intercept": beta0},
+                "That is the intercept of log(mu). Write 1 - p in terms of lambda first.",
+            ),
+            Mistake(
+                "constant_in_slope",
+                {"slope": (2 - xi) * beta1 - sp.log(phi * (2 - xi))},
+                "A term without x belongs to the intercept alone.",
             ),
         ],
     ),
