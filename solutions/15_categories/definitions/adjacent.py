@@ -23,6 +23,7 @@ right = loglik(*LOGITS)
 total = 1 + sp.exp(LOGITS[0]) + sp.exp(LOGITS[1])
 p1, p2 = (sp.exp(each) / total for each in LOGITS)
 mean, square = p1 + 2 * p2, p1 + 4 * p2
+unchained = loglik(a + eta, b + eta)  # as if both equations were against category 0
 
 LOGLIK = Derivation(
     "adjacent_loglik",
@@ -32,7 +33,7 @@ LOGLIK = Derivation(
     mistakes=[
         Mistake(
             "baseline_logits",
-            loglik(a + eta, b + eta),
+            unchained,
             "The second equation compares category 2 with category 1, and not with category 0.",
         ),
         Mistake(
@@ -73,6 +74,43 @@ LOGLIK = Derivation(
             loglik(*LOGITS, count=0),
             "Those are logs of odds against category 0. Scale the odds to add up to 1.",
         ),
+        Mistake(
+            "one_step_above",
+            right - y2 * (a + eta),
+            "The term in y2 needs the log odds of category 2 against category 0: both steps.",
+        ),
+        Mistake(
+            "one_step_below",
+            unchained + y2 * (a + eta),
+            "The denominator needs the odds of category 2 against category 0: both steps.",
+        ),
+        Mistake(
+            "no_a_above", right - y2 * a, "The term in y2 has lost the intercept of the first step."
+        ),
+        Mistake(
+            "eta_once_above",
+            right - y2 * eta,
+            "The term in y2 has lost the eta of one of its two steps.",
+        ),
+        Mistake("minus_eta", right.subs(eta, -eta), "This model adds eta to each intercept."),
+        Mistake(
+            "odds_added",
+            loglik(a + eta, sp.log(sp.exp(a + eta) + sp.exp(b + eta))),
+            "That adds the odds of the two steps. Odds multiply, and their logs add.",
+        ),
+        Mistake(
+            "no_log_below",
+            loglik(*LOGITS, count=0) - cases * total,
+            "The denominator needs its logarithm too.",
+        ),
+        Mistake(
+            "no_logs",
+            y0 / total + y1 * p1 + y2 * p2,
+            "Each count multiplies the log of its probability.",
+        ),
+        Mistake(
+            "likelihood", p1**y1 * p2**y2 / total**y0, "That is the likelihood. Take its logarithm."
+        ),
     ],
     **COMMON,
 )
@@ -102,6 +140,33 @@ SCORE = Derivation(
             "one_case",
             y1 + 2 * y2 - mean,
             "That subtracts the expected answer of one person. How many are there?",
+        ),
+        Mistake("y2_once", y1 + y2 - cases * mean, "In the log-likelihood, y2 multiplies 2 eta."),
+        Mistake("no_denominator", y1 + 2 * y2, "The log of the denominator depends on eta too."),
+        Mistake(
+            "not_divided",
+            y1 + 2 * y2 - cases * mean * total,
+            "The derivative of log(f) is f' / f. You have f' alone.",
+        ),
+        Mistake(
+            "one_kept",
+            y1 + 2 * y2 - cases * (mean + 1 / total),
+            "The 1 in the denominator is a constant, so its derivative is 0.",
+        ),
+        Mistake(
+            "no_one",
+            y1 + 2 * y2 - cases * mean * total / (total - 1),
+            "The denominator has lost the term for category 0.",
+        ),
+        Mistake(
+            "first_left_out",
+            y1 + 2 * y2 - (y1 + y2) * mean,
+            "The people in category 0 contribute too: their probability depends on eta.",
+        ),
+        Mistake(
+            "baseline_logits",
+            unchained.diff(eta),
+            "That is the score if both equations compare with category 0. The second does not.",
         ),
     ],
     **COMMON,
@@ -136,6 +201,57 @@ QUESTIONS = [
                 "one_case",
                 square - mean**2,
                 "That is the information from one person.",
+            ),
+            Mistake(
+                "denominator_only",
+                -cases * mean**2,
+                "The numerator depends on eta too. Use the quotient rule.",
+            ),
+            Mistake(
+                "quotient_plus",
+                cases * (square + mean**2),
+                "The quotient rule subtracts its second term.",
+            ),
+            Mistake(
+                "not_squared",
+                cases * (square - mean**2) * total,
+                "The quotient rule divides by the square of the denominator.",
+            ),
+            Mistake(
+                "no_inner_below",
+                cases * (square - mean * (p1 + p2)),
+                "Differentiating the denominator brings down a factor of 2 in one term.",
+            ),
+            Mistake(
+                "no_inner_at_all",
+                cases * (mean - mean * (p1 + p2)),
+                "Each time that you differentiate the term with 2 eta, a factor of 2 comes down.",
+            ),
+            Mistake(
+                "mean_not_squared",
+                cases * (square - mean),
+                "The second term of the quotient rule is a product of two factors. One is missing.",
+            ),
+            Mistake(
+                "no_twos",
+                cases * (p1 + p2) * (1 - p1 - p2),
+                "That treats categories 1 and 2 alike. Eta enters twice into the odds of "
+                "category 2.",
+            ),
+            Mistake(
+                "binomial_variances",
+                cases * (p1 * (1 - p1) + p2 * (1 - p2)),
+                "That adds two binomial variances. The score has y1 + 2 y2, and the counts covary.",
+            ),
+            Mistake(
+                "covariance_once",
+                cases * (square - mean**2 + 2 * p1 * p2),
+                "The cross term is half of what it should be: a covariance appears twice.",
+            ),
+            Mistake(
+                "baseline_logits",
+                -unchained.diff(eta, 2),
+                "That is right if both equations compare with category 0. The second does not.",
             ),
         ],
         **COMMON,

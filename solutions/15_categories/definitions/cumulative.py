@@ -53,6 +53,42 @@ QUESTIONS = [
                 {"probability": logistic(b - a) - logistic(a - b)},
                 "How far is each threshold from the best eta? It is less than b - a.",
             ),
+            Mistake(
+                "minus_half_gap",
+                {"eta": (a - b) / 2},
+                "If both thresholds rise by 1, so should the best eta. Check the signs of a and b.",
+            ),
+            Mistake(
+                "zero",
+                {"eta": sp.Integer(0)},
+                "The peak is at 0 only if a = -b. Set the derivative of P(Y = 2) to zero.",
+            ),
+            Mistake(
+                "at_a",
+                {"eta": a},
+                "At that eta, P(Y <= 1) is a half. The peak depends on both thresholds.",
+            ),
+            Mistake(
+                "at_b",
+                {"eta": b},
+                "At that eta, P(Y <= 2) is a half. The peak depends on both thresholds.",
+            ),
+            Mistake(
+                "end_category",
+                {"probability": logistic((a - b) / 2)},
+                "That is the probability of an end category at the peak. The middle has what "
+                "both leave.",
+            ),
+            Mistake(
+                "gap_inside",
+                {"probability": logistic(b - a)},
+                "F(u) - F(v) is not F(u - v). Work out each term at the best eta.",
+            ),
+            Mistake(
+                "eta_added",
+                {"probability": logistic((a + 3 * b) / 2) - logistic((3 * a + b) / 2)},
+                "That adds the best eta to each threshold. The model subtracts it.",
+            ),
         ],
     ),
     Derivation(
@@ -95,6 +131,64 @@ QUESTIONS = [
                 "no_log",
                 {"intercept": sp.exp(b) - sp.exp(a)},
                 "That is exp(c). The link takes two logarithms.",
+            ),
+            Mistake(
+                "first_stage",
+                {"chance": middle / (1 - above(a - eta))},
+                "That divides by P(Y = 1). Those who reach stage 2 are all the others.",
+            ),
+            Mistake(
+                "cumulative",
+                {"chance": 1 - above(b - eta)},
+                "That is P(Y <= 2), which counts those who left at stage 1.",
+            ),
+            Mistake(
+                "cumulative_above",
+                {"chance": (1 - above(b - eta)) / above(a - eta)},
+                "The numerator is P(Y <= 2). It should be P(Y = 2).",
+            ),
+            Mistake(
+                "logit",
+                {"chance": 1 - logistic(eta - b) / logistic(eta - a)},
+                "That uses the logistic F. Here the link is the cloglog.",
+            ),
+            Mistake(
+                "plus_eta",
+                {"chance": 1 - above(b + eta) / above(a + eta)},
+                "In this model, eta is subtracted from each threshold.",
+            ),
+            Mistake(
+                "exponents_subtracted",
+                {"chance": 1 - above(b - a)},
+                "exp(u) - exp(v) is not exp(u - v), so eta does not cancel.",
+            ),
+            Mistake(
+                "thresholds_subtracted",
+                {"chance": 1 - above(b - a - eta), "intercept": b - a},
+                "exp(b) - exp(a) is not exp(b - a).",
+            ),
+            Mistake(
+                "exponents_added",
+                {
+                    "chance": 1 - above(a - eta) * above(b - eta),
+                    "intercept": sp.log(sp.exp(a) + sp.exp(b)),
+                },
+                "Dividing one exponential by another subtracts their exponents. Yours are added.",
+            ),
+            Mistake(
+                "same_threshold",
+                {"intercept": b},
+                "F(b - eta) is P(Y <= 2), and not the conditional chance.",
+            ),
+            Mistake(
+                "no_exps",
+                {"intercept": sp.log(b - a)},
+                "Inside the logarithm, a and b have lost their exponentials.",
+            ),
+            Mistake(
+                "eta_left",
+                {"intercept": sp.log(sp.exp(b) - sp.exp(a)) - eta},
+                "That is c - eta. The intercept is free of eta.",
             ),
         ],
     ),

@@ -1,6 +1,6 @@
 """Two print-outs: a change of baseline, and an ordinal model with the other sign."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -45,6 +45,11 @@ def covariance_times(factor: float, *figures: float) -> dict[str, float]:
     return travel(*figures[:4], factor * figures[4])
 
 
+def with_se(se: Callable[..., float]) -> Callable[..., dict[str, float]]:
+    """The right slope, over a wrong function of the two errors and the covariance."""
+    return lambda bus, cycle, *errors: {"z": (cycle - bus) / se(*errors)}
+
+
 QUESTIONS = [
     Function(
         "travel_printout",
@@ -83,6 +88,83 @@ QUESTIONS = [
                 "three_times",
                 lambda bus, cycle, *errors: {"ratio": 3 * np.exp(cycle - bus)},
                 "Each kilometre multiplies the odds again. The 3 belongs in the exponent.",
+            ),
+            Mistake(
+                "upside_down_one_km",
+                lambda bus, cycle, *errors: {"ratio": np.exp(bus - cycle)},
+                "That ratio is for the bus against cycling, and for 1 km.",
+            ),
+            Mistake(
+                "against_car_one_km",
+                lambda bus, cycle, *errors: {"ratio": np.exp(cycle)},
+                "That ratio is for cycling against the car, and for 1 km.",
+            ),
+            Mistake(
+                "no_brackets",
+                lambda bus, cycle, *errors: {"ratio": np.exp(3 * cycle - bus)},
+                "The 3 km multiply both slopes.",
+            ),
+            Mistake(
+                "slopes_added",
+                lambda bus, cycle, *errors: travel(-bus, cycle, *errors),
+                "That adds the two slopes. For the car to cancel, subtract one from the other.",
+            ),
+            Mistake(
+                "slopes_divided",
+                lambda bus, cycle, *errors: {"ratio": np.exp(3 * cycle / bus)},
+                "Dividing one odds by another subtracts their logs. That divides the slopes.",
+            ),
+            Mistake(
+                "odds_subtracted",
+                lambda bus, cycle, *errors: {"ratio": np.exp(3 * cycle) - np.exp(3 * bus)},
+                "That subtracts two odds ratios. Subtract on the log scale.",
+            ),
+            Mistake(
+                "z_for_three_km",
+                with_se(lambda s, t, c: np.sqrt(s**2 + t**2 - 2 * c) / 3),
+                "That `z` has the slope for 3 km over the standard error for 1 km.",
+            ),
+            Mistake(
+                "old_se",
+                with_se(lambda s, t, c: t),
+                "The new slope is a difference of two estimates, so it has a new standard error.",
+            ),
+            Mistake(
+                "variance",
+                with_se(lambda s, t, c: s**2 + t**2 - 2 * c),
+                "That divides by the variance. Take its square root.",
+            ),
+            Mistake(
+                "not_squared",
+                with_se(lambda s, t, c: np.sqrt(s + t - 2 * c)),
+                "Square the standard errors to get the variances.",
+            ),
+            Mistake(
+                "errors_added",
+                with_se(lambda s, t, c: s + t),
+                "Standard errors do not add. Work with the variances and the `covariance`.",
+            ),
+            Mistake(
+                "errors_subtracted",
+                with_se(lambda s, t, c: t - s),
+                "Standard errors do not subtract. Work with the variances and the `covariance`.",
+            ),
+            Mistake(
+                "as_correlation",
+                with_se(lambda s, t, c: np.sqrt(s**2 + t**2 - 2 * c * s * t)),
+                "That treats `covariance` as a correlation. It is already on the scale of a "
+                "variance.",
+            ),
+            Mistake(
+                "covariance_squared",
+                with_se(lambda s, t, c: np.sqrt(s**2 + t**2 - 2 * c**2)),
+                "The `covariance` needs no squaring.",
+            ),
+            Mistake(
+                "z_subtracted",
+                lambda bus, cycle, s, t, c: {"z": cycle / t - bus / s},
+                "That subtracts two Wald statistics. Divide the new slope by its own standard "
+                "error.",
             ),
         ],
     ),
@@ -132,6 +214,75 @@ QUESTIONS = [
                 "not_severe",
                 lambda a1, a2, a3, drug: {"risk_ratio": expit(a3 + drug) / expit(a3)},
                 "That compares the chances of moderate pain or less. Severe pain is the rest.",
+            ),
+            Mistake(
+                "odds_on_drug",
+                lambda a1, a2, a3, drug: {"ratio": np.exp(-a2 - drug)},
+                "That is the odds on the drug. Divide by those on the placebo.",
+            ),
+            Mistake(
+                "odds_of_less",
+                lambda a1, a2, a3, drug: {"ratio": np.exp(a2 + drug)},
+                "That is the odds of mild pain or less, on the drug. You need a ratio of two odds.",
+            ),
+            Mistake(
+                "no_pain",
+                lambda a1, a2, a3, drug: {"mild": expit(a1 + drug)},
+                "That is the chance of no pain. Which two intercepts enclose mild?",
+            ),
+            Mistake(
+                "worse",
+                lambda a1, a2, a3, drug: {"mild": expit(-a2 - drug)},
+                "That is the chance of pain worse than mild. Which two intercepts enclose mild?",
+            ),
+            Mistake(
+                "cumulative_our_sign",
+                lambda a1, a2, a3, drug: {"mild": expit(a2 - drug)},
+                "That `mild` is cumulative, and it subtracts a coefficient that this program adds.",
+            ),
+            Mistake(
+                "drug_once",
+                lambda a1, a2, a3, drug: {"mild": expit(a2 + drug) - expit(a1)},
+                "The drug moves both of the cumulative probabilities that enclose mild.",
+            ),
+            Mistake(
+                "logits_subtracted",
+                lambda a1, a2, a3, drug: {"mild": expit(a2 - a1 + drug)},
+                "Turn each logit into a probability before you subtract.",
+            ),
+            Mistake(
+                "drug_cancelled",
+                lambda a1, a2, a3, drug: {"mild": expit(a2 - a1)},
+                "That subtracts two logits, so the drug cancels. Subtract the probabilities.",
+            ),
+            Mistake(
+                "odds_subtracted",
+                lambda a1, a2, a3, drug: {"mild": np.exp(a2 + drug) - np.exp(a1 + drug)},
+                "That subtracts two odds. Turn each into a probability first.",
+            ),
+            Mistake(
+                "wrong_cut",
+                lambda a1, a2, a3, drug: {"risk_ratio": expit(-a2 - drug) / expit(-a2)},
+                "That `risk_ratio` is for moderate or severe pain. Which intercept lies just "
+                "below severe?",
+            ),
+            Mistake(
+                "moderate_risk",
+                lambda a1, a2, a3, drug: {
+                    "risk_ratio": (expit(a3 + drug) - expit(a2 + drug)) / (expit(a3) - expit(a2))
+                },
+                "That `risk_ratio` is for moderate pain. Severe pain lies above the last "
+                "intercept.",
+            ),
+            Mistake(
+                "risk_difference",
+                lambda a1, a2, a3, drug: {"risk_ratio": expit(a3) - expit(a3 + drug)},
+                "That is the difference of the two risks. Divide them.",
+            ),
+            Mistake(
+                "risk_on_drug",
+                lambda a1, a2, a3, drug: {"risk_ratio": expit(-a3 - drug)},
+                "That is the risk on the drug. Divide by that on the placebo.",
             ),
         ],
     ),
