@@ -8,6 +8,11 @@ v, k, c = sp.symbols("v k c", positive=True)
 rho = sp.Symbol("rho", real=True)
 risk = (k * c / (1 + k * c) + k / (c + k)) / 2
 
+
+def with_odds_ratio(risk: sp.Expr) -> dict[str, sp.Expr]:
+    return {"risk": risk, "odds_ratio": risk / (1 - risk)}
+
+
 QUESTIONS = [
     Derivation(
         "fading",
@@ -40,6 +45,49 @@ QUESTIONS = [
                 "In a difference, the covariance is subtracted.",
             ),
             Mistake(
+                "correlation_as_covariance",
+                {"mean": (3 * v + 4 * rho + 2 * rho**2) / 9, "slope": (v - rho**2) / 2},
+                "A covariance is the correlation times v.",
+            ),
+            Mistake(
+                "v_as_sd",
+                {"mean": v**2 * (3 + 4 * rho + 2 * rho**2) / 9, "slope": v**2 * (1 - rho**2) / 2},
+                "`v` is already a variance. Do not square it.",
+            ),
+            Mistake(
+                "covariance_v_squared",
+                {
+                    "mean": (3 * v + v**2 * (4 * rho + 2 * rho**2)) / 9,
+                    "slope": (v - v**2 * rho**2) / 2,
+                },
+                "A covariance is the correlation times two standard deviations, each sqrt(v).",
+            ),
+            Mistake(
+                "no_divisor",
+                {"mean": v * (3 + 4 * rho + 2 * rho**2), "slope": 2 * v * (1 - rho**2)},
+                "That is the variance before dividing by 3 for the mean, or by 2 for the slope.",
+            ),
+            Mistake(
+                "pair_missed",
+                {"mean": v * (3 + 2 * rho + 2 * rho**2) / 9},
+                "Two pairs of visits are neighbours: 1 with 2, and 2 with 3.",
+            ),
+            Mistake(
+                "lags_swapped",
+                {"mean": v * (3 + 2 * rho + 4 * rho**2) / 9},
+                "Two pairs are one step apart, and only one pair is two steps apart.",
+            ),
+            Mistake(
+                "variances_subtracted",
+                {"slope": -v * rho**2 / 2},
+                "The two variances are added, even in a difference.",
+            ),
+            Mistake(
+                "lag_of_three",
+                {"mean": v * (3 + 4 * rho + 2 * rho**3) / 9, "slope": v * (1 - rho**3) / 2},
+                "Times 1 and 3 are two steps apart.",
+            ),
+            Mistake(
                 "neighbours_only",
                 {"mean": v * (3 + 4 * rho) / 9},
                 "The first and third visits are correlated too.",
@@ -57,7 +105,7 @@ QUESTIONS = [
             Mistake(
                 "typical",
                 {"risk": k / (1 + k), "odds_ratio": k},
-                "That is for a litter whose odds are 1 without exposure. Average the two risks.",
+                "That holds for a litter whose odds were 1. Average the two kinds' risks first.",
             ),
             Mistake(
                 "odds_averaged",
@@ -76,6 +124,51 @@ QUESTIONS = [
                 "odds_as_risk",
                 {"risk": k * (c + 1 / c) / 2},
                 "Those are odds. Odds of o mean a risk of o / (1 + o).",
+            ),
+            Mistake(
+                "not_halved",
+                {"risk": 2 * risk},
+                "That adds the two risks. Each kind is half of the litters.",
+            ),
+            Mistake(
+                "risks_multiplied",
+                {"risk": k / 2},
+                "The poison multiplies the odds by k, and not the risk.",
+            ),
+            Mistake(
+                "one_kind",
+                with_odds_ratio(k * c / (1 + k * c)),
+                "That is for the litters whose odds were c. Average over both kinds.",
+            ),
+            Mistake(
+                "one_kind_exposed",
+                with_odds_ratio((k * c / (1 + k * c) + 1 / (1 + c)) / 2),
+                "The odds 1/c are multiplied by k too.",
+            ),
+            Mistake(
+                "old_denominators",
+                {"risk": (k * c / (1 + k * c) + k / (1 + c)) / 2},
+                "The second kind's new odds, k/c, belong in the denominator of its risk too.",
+            ),
+            Mistake(
+                "fraction_cleared",
+                with_odds_ratio((k * c / (1 + k * c) + k / (1 + k * c)) / 2),
+                "Check the second kind's risk. Its odds are k/c.",
+            ),
+            Mistake(
+                "survival",
+                with_odds_ratio(1 - risk),
+                "That is for survival. Odds of o mean a risk of o / (1 + o).",
+            ),
+            Mistake(
+                "unexposed_risk_as_odds",
+                {"odds_ratio": 2 * risk / (1 - risk)},
+                "That is twice too large. A risk of one half means odds of 1.",
+            ),
+            Mistake(
+                "unexposed_odds_averaged",
+                {"odds_ratio": risk / (1 - risk) / ((c + 1 / c) / 2)},
+                "Find the unexposed odds from the overall risk of one half. Odds do not average.",
             ),
             Mistake(
                 "risk_ratio",
