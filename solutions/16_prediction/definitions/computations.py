@@ -1,4 +1,4 @@
-"""An AUC with ties, cross-validation by clinic, a marginal effect, and a print-out."""
+"""Cross-validation by clinic, and a marginal effect with its standard error."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -15,36 +15,6 @@ Rng = np.random.Generator
 
 def slips(reference: Callable[..., Any], **hints: str) -> list[Mistake]:
     return [Mistake(slip, partial(reference, slip=slip), hint) for slip, hint in hints.items()]
-
-
-def tables(rng: Rng) -> Iterator[Case]:
-    for label, q, events, others in [
-        ("four groups, out of order", [0.4, 0.1, 0.7, 0.2], [5, 1, 9, 2], [6, 19, 2, 11]),
-        (
-            "groups that share a prediction",
-            [0.3, 0.6, 0.3, 0.1, 0.6],
-            [2, 9, 7, 0, 3],
-            [9, 0, 3, 8, 4],
-        ),
-        ("predictions worse than guessing", [0.201, 0.8, 0.2], [4, 1, 12], [5, 14, 2]),
-    ]:
-        yes, no = (np.array(each) * rng.integers(3, 6, len(q)) for each in (events, others))
-        yield Case(label, np.array(q) + rng.integers(10) / 100, yes, yes + no)
-
-
-def auc(q: Array, events: Array, trials: Array, slip: str = "") -> float:
-    others = trials if slip == "trials" else trials - events
-    credit = (1 + np.sign(q[:, None] - q)) / 2
-    credit = {
-        "ties_lost": np.floor(credit),
-        "ties_won": np.ceil(credit),
-        "own_group": np.floor(credit) + np.eye(len(q)) / 2,
-        "other_groups": credit - np.eye(len(q)) / 2,
-        "no_origin": credit * (q < q.max()),
-        "unsorted": np.tri(len(q)) - np.eye(len(q)) / 2,
-    }.get(slip, credit)
-    area = events @ credit @ others / (events.sum() * others.sum())
-    return max(area, 1 - area) if slip == "turned" else area
 
 
 def clinics(rng: Rng) -> Iterator[Case]:
@@ -67,17 +37,44 @@ def by_clinic(y: Array, years: Array, clinic: Array, slip: str = "") -> dict[str
         "all_rows": np.ones(other.shape),
         "own_clinic": ~other,
     }.get(slip, other)
-    rate = train @ y / (train @ years)
+    rate, size = train @ y / (train @ years), (~other).sum(axis=1)
+    mean_count, own_rate = train @ y / train.sum(axis=1), ~other @ y / (~other @ years)
+    folds = len(set(clinic))
     predicted = {
         "mean_of_rates": years * (train @ (y / years)) / train.sum(axis=1),
-        "no_exposure": train @ y / train.sum(axis=1),
+        "mean_of_clinics": years * (other @ (own_rate / size)) / (folds - 1),
+        "no_exposure": mean_count,
+        "per_patient": mean_count * years,
+        "all_years": train @ y / years.sum() * years,
+        "all_visits": y.sum() / (train @ years) * years,
+        "upside_down": years / rate,
         "rate": rate,
+        "labels": rate * years * (clinic < folds),
+        "last_label": rate * years * (clinic < clinic.max()),
     }.get(slip, rate * years)
-    scores = (
-        predicted - special.xlogy(y, predicted) + (slip != "no_factorial") * special.gammaln(y + 1)
-    )
-    weights = 1 / (~other).sum(axis=1) if slip == "by_fold" else None
-    score = scores.sum() if slip == "total" else np.average(scores, weights=weights)
+    if slip in ("labels", "last_label"):  # any slip that makes the score infinite would match
+        return {"predicted": predicted}
+    mu = rate if slip == "rate_scored" else predicted
+    constant = {
+        "no_factorial": 0,
+        "factorial_sign": -special.gammaln(y + 1),
+        "gamma": special.gammaln(y),
+        "gamma_guarded": special.gammaln(np.maximum(y, 1)),
+        "log_y": np.log(np.maximum(y, 1)),
+        "overflow": np.log(special.factorial(y)),
+        "deviance": special.xlogy(y, y) - y,
+    }.get(slip, special.gammaln(y + 1))
+    scores = (slip != "no_mean") * mu - special.xlogy(y, mu) + constant
+    score = {
+        "total": scores.sum(),
+        "per_clinic": scores.sum() / folds,
+        "by_fold": np.average(scores, weights=1 / size),
+        "last_fold": scores[clinic == clinic.max()].mean(),
+        "log_last": -np.log(np.exp(-scores).mean()),
+        "no_log": -np.exp(-scores).mean(),
+        "deviance": 2 * scores.mean(),
+        "power": -np.log(mu**y * np.exp(-mu) / special.factorial(y)).mean(),
+    }.get(slip, scores.mean())
     return {"predicted": predicted, "log_score": score}
 
 
@@ -95,61 +92,62 @@ def probit(X: Array, beta: Array, vcov: Array, j: int, slip: str = "") -> dict[s
     X = X.mean(axis=0, keepdims=True) if slip == "at_the_mean" else X
     eta = X @ beta
     risk = special.expit(eta) if slip == "logit" else stats.norm.cdf(eta)
-    slope, bend = stats.norm.pdf(eta), -eta
+    slope = {"cdf": risk, "density_of_mu": stats.norm.pdf(risk)}.get(slip, stats.norm.pdf(eta))
+    bend = -eta
     if slip in ("logit", "variance"):
         slope, bend = risk * (1 - risk), 1 - 2 * risk
-    bend = {"fixed_density": 0 * eta, "sign": eta, "logit_bend": 1 - 2 * risk}.get(slip, bend)
-    unit = np.eye(len(beta))[j]
-    own = {"no_first_term": 0, "every_entry": 1}.get(slip, unit)
-    through_eta = beta[j] * bend[:, None] * X * (1 - unit if slip == "overwritten" else 1)
-    gradient = slope @ (own + through_eta) / len(X)
-    vcov = np.diag(np.diag(vcov)) if slip == "diagonal" else vcov
-    return {"effect": beta[j] * slope.mean(), "se": np.sqrt(gradient @ vcov @ gradient)}
-
-
-def printouts(rng: Rng) -> Iterator[Case]:
-    yield Case("the printed numbers", 27, 93, 212, 48, 0.04)
-    for label, low, prevalence in [
-        ("a high cutoff", [60, 25, 300, 5], 0.1),
-        ("a low cutoff", [3, 110, 50, 170], 0.6),
-    ]:
-        counts = (low + rng.integers(15, size=4)).tolist()
-        yield Case(label, *counts, round(prevalence + rng.uniform(0, 0.1), 2))
-
-
-def screening(
-    missed: int, caught: int, cleared: int, alarmed: int, prevalence: float, slip: str = ""
-) -> dict[str, float]:
-    if slip == "by_rows":
-        missed, alarmed = alarmed, missed
-    sensitivity, specificity = caught / (caught + missed), cleared / (cleared + alarmed)
-    right = prevalence * sensitivity
-    healthy = 1 if slip == "all_healthy" else 1 - prevalence
-    wrong = healthy * (specificity if slip == "cleared" else 1 - specificity)
-    chance = {"study": caught / (caught + alarmed), "joint": right}.get(
-        slip, right / (right + wrong)
+    bend = {
+        "fixed_density": 0,
+        "sign": eta,
+        "logit_bend": 1 - 2 * risk,
+        "no_eta": -1,
+        "density_again": 1,
+        "mu_for_eta": -risk,
+        "x_for_eta": -X[:, j],
+        "no_density": -eta / slope,
+    }.get(slip, bend)
+    j -= slip == "from_one"
+    unit, change = np.eye(len(beta))[j], (slope * bend)[:, None]
+    first = slope[:, None] * {
+        "no_first_term": 0,
+        "every_entry": 1,
+        "first_summed": len(X) * unit,
+        "first_times_beta": beta[j] * unit,
+    }.get(slip, unit)
+    second = (
+        beta[j]
+        * change
+        * {
+            "overwritten": X * (1 - unit),
+            "no_beta": X / beta[j],
+            "each_beta": X * beta / beta[j],
+            "second_summed": X * len(X),
+            "no_x": np.ones(X.shape),
+            "column_j": X[:, [j]],
+            "mean_x": X.mean(axis=0),
+        }.get(slip, X)
     )
-    return {"sensitivity": sensitivity, "specificity": specificity, "in_clinic": chance}
+    rows = first + second
+    gradient = rows.sum(axis=0) if slip == "both_summed" else rows.mean(axis=0)
+    vcov = {
+        "diagonal": np.diag(np.diag(vcov)),
+        "one_entry": vcov * np.outer(unit, unit),
+        "inverse": np.linalg.inv(vcov),
+    }.get(slip, vcov)
+    effect = {
+        "coefficient": beta[j],
+        "density_only": slope.mean(),
+        "times_x": beta[j] * np.mean(slope * X[:, j]),
+        "unit_step": np.mean(stats.norm.cdf(eta + beta[j]) - risk),
+    }.get(slip, beta[j] * slope.mean())
+    se = {
+        "coefficient": np.sqrt(vcov[j, j]),
+        "mean_se": np.sqrt(np.sum(rows @ vcov * rows, axis=1)).mean(),
+    }.get(slip, np.sqrt(gradient @ vcov @ gradient))
+    return {"effect": effect, "se": se}
 
 
 QUESTIONS = [
-    Function(
-        "grouped_auc",
-        2,
-        auc,
-        cases=tables,
-        mistakes=slips(
-            auc,
-            ties_lost="That gives a tie nothing. It counts as a half.",
-            ties_won="That gives a tie full credit. It counts as a half.",
-            own_group="Patients in different groups tie too, if their predictions are equal.",
-            other_groups="Patients in the same group tie with each other. Count those pairs too.",
-            no_origin="That misses the non-events at the top `q`. A ROC curve starts at (0, 0).",
-            turned="An AUC can be below a half. Do not turn it round.",
-            trials="Pair the events with the non-events, and not with all of the `trials`.",
-            unsorted="That takes the groups to be in order. Compare their values of `q`.",
-        ),
-    ),
     Function(
         "clinic_scores",
         3,
@@ -167,6 +165,26 @@ QUESTIONS = [
             no_factorial="Keep the log(y!) in the log-probability.",
             by_fold="That averages the clinics' mean scores. Give every row the same weight.",
             total="That is the total score. Return the mean.",
+            mean_of_clinics="That averages the other clinics' rates. Pool their totals.",
+            per_patient="That rate is per patient. Divide the visits by the total of `years`.",
+            all_years="Leave the held-out clinic out of the total of `years` too.",
+            all_visits="Leave the held-out clinic out of the total of `y` too.",
+            upside_down="The rate is upside down. It is visits over years.",
+            labels="Some rows are never predicted. Do you loop over the labels in `clinic`?",
+            last_label="The clinic with the highest label is never predicted.",
+            rate_scored="That scores each count against the rate. Use its predicted mean.",
+            factorial_sign="Check the sign of log(y!) in the log-probability.",
+            gamma="log(y!) is gammaln(y + 1), and not gammaln(y).",
+            gamma_guarded="That has log((y - 1)!) where log(y!) belongs.",
+            log_y="That has log(y) where log(y!) belongs.",
+            overflow="y! overflows for a large count. Find its logarithm with `special.gammaln`.",
+            power="mu**y and y! overflow for a large count. Work in logarithms throughout.",
+            no_mean="The probability also has the factor exp(-mu).",
+            deviance="That is the mean deviance. Use minus the log-probability.",
+            per_clinic="That divides the total by the number of clinics. Divide by the rows.",
+            last_fold="That scores only the last clinic. Keep the scores of every fold.",
+            log_last="Take the logarithm of each probability first, and average last.",
+            no_log="That averages the probabilities. Take their logarithms.",
         ),
     ),
     Function(
@@ -187,21 +205,30 @@ QUESTIONS = [
             every_entry="The mean density belongs in entry `j` of the gradient only.",
             overwritten="Entry `j` of the gradient has both terms of the product rule.",
             diagonal="That leaves out the covariances. Use the whole of `vcov`.",
-        ),
-    ),
-    Function(
-        "screening",
-        3,
-        screening,
-        cases=printouts,
-        rtol=1e-4,
-        mistakes=slips(
-            screening,
-            by_rows="That divides by the rows' totals. Both rates condition on the true outcome.",
-            study="That is the share in the study, which has extra cases. Use `prevalence`.",
-            joint="That is the chance of being a flagged case. Divide by the chance of a flag.",
-            all_healthy="Weight the false alarms by the share without the complication.",
-            cleared="A patient without the complication is flagged with chance 1 - specificity.",
+            one_entry="That uses only the variance of `beta[j]`. All of `beta` is uncertain.",
+            inverse="`vcov` is the covariance already. Do not invert it.",
+            cdf="That has Phi where its derivative, the density, belongs.",
+            density_of_mu="Take the density at the linear predictor, and not at the probability.",
+            coefficient="That is for the coefficient, and not for the effect on the probability.",
+            density_only="The chain rule multiplies the density by `beta[j]`.",
+            times_x="The derivative of eta by column `j` is `beta[j]`, with no x in it.",
+            unit_step="That adds one whole unit. Take the derivative.",
+            from_one="That is for the column before. `j` counts from 0.",
+            no_eta="The derivative of the normal density has a factor of eta.",
+            density_again="The normal density is not its own derivative.",
+            mu_for_eta="The density's derivative has eta as a factor, and not the probability.",
+            x_for_eta="The density's derivative has all of eta as a factor, and not column `j`.",
+            no_density="The derivative of the normal density still has the density in it.",
+            no_beta="The gradient's term from the densities keeps the factor `beta[j]`.",
+            each_beta="The gradient's term from the densities has `beta[j]` in every entry.",
+            first_times_beta="In the term from differentiating `beta[j]`, no `beta[j]` is left.",
+            first_summed="The gradient's term from `beta[j]` is summed over the rows. Average it.",
+            second_summed="The gradient's term from the densities is summed. Average it.",
+            both_summed="That sums the rows' gradients. Average them, as for the effect.",
+            no_x="The derivative of eta by `beta` is the row of `X`. That factor is missing.",
+            column_j="Each entry of the gradient needs its own column of `X`, and not column `j`.",
+            mean_x="In the gradient, multiply by each row of `X` first, and average last.",
+            mean_se="That averages the rows' standard errors. Average their gradients.",
         ),
     ),
 ]
