@@ -77,7 +77,9 @@ SLOPE = Derivation(
         Mistake("by_p", sp.diff(expected, p), "Differentiate by the forecast q, and not by p."),
         Mistake("split_square", 3 * (q**2 - p), "(1 - q)**2 is not 1 - q**2."),
         Mistake(
-            "cancelled", 3 * (q**2 + 2 * p * q - p), "The terms in p q**2 add, and do not cancel."
+            "cancelled",
+            3 * (q**2 + 2 * p * q - p),
+            "The two terms with p times the highest power of q add, and do not cancel.",
         ),
         Mistake(
             "kept_cubes", 3 * (1 - p) * q**3 - 3 * p * (1 - q) ** 3, "Lower each power by one."
@@ -118,7 +120,7 @@ QUESTIONS = [
             Mistake(
                 "upside_down",
                 1 / (1 + sp.sqrt(odds)),
-                "That falls as p rises. Is a ratio upside down?",
+                "That falls as p rises. Have p and 1 - p changed places?",
             ),
             Mistake(
                 "squared", odds**2 / (1 + odds**2), "Undo a square with a root, not another square."
