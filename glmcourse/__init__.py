@@ -91,6 +91,11 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    """What the Tab key offers."""
+    return list(__all__)
+
+
 def __getattr__(name: str) -> Any:
     """Load the plots, and so matplotlib, only when they are first used."""
     if name == "plots":

@@ -20,3 +20,7 @@ def test_every_exported_name():
 
 def test_every_attribute_of_a_fit():
     assert mentioned("m") == {name for name in dir(gc.Fit) if not name.startswith("_")}
+
+
+def test_only_the_public_names_are_offered():
+    assert dir(gc) == sorted(gc.__all__)
