@@ -136,6 +136,11 @@ class Fitted:
         return self.nobs
 
     @property
+    def _model_root(self) -> Array:
+        """`_root` as the variance function would have it, where that is a sandwich's."""
+        return self._root
+
+    @property
     def _kind(self) -> str:
         """What to call the model in a table, a legend or a message."""
         return self.family.name

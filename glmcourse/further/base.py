@@ -103,13 +103,14 @@ class FurtherFit(Fitted):
         *,
         offset: Any = None,
         exposure: Any = None,
+        vcov: Any = None,
     ) -> Any:
         """As for `glm`: mu, or eta with `scale="link"`, and if asked a "confidence" interval."""
         if interval == "prediction":
             raise GLMError(f"gc.{self._function} has no prediction intervals. Use 'confidence'.")
         require_choice("interval", interval, [None, "confidence"])
         rows = prediction.new_rows(self, new, self._options, offset=offset, exposure=exposure)
-        return prediction.predict(self, rows, scale, interval, level, None)
+        return prediction.predict(self, rows, scale, interval, level, vcov)
 
     @property
     def fitted(self) -> Any:

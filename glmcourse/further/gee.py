@@ -184,6 +184,7 @@ class GEE(FurtherFit):
         root = np.transpose(np.linalg.qr(found.scores @ bread.T, mode="r"))
         self.correlation, self.dispersion = found.rho, found.dispersion
         self._naive = found.dispersion * (1 - found.rho) * bread @ start.root.T
+        self._independent_root = start.root * np.sqrt(found.dispersion)
         # The scores sum to zero, so what only one cluster informs has a score of zero in all.
         rounding = 1e-6 * (1 - found.rho) * np.sqrt(found.dispersion)
         rank = np.linalg.matrix_rank(np.nan_to_num(found.scores), rounding)
@@ -211,6 +212,10 @@ class GEE(FurtherFit):
         raise GLMError("A fit from gc.gee has no likelihood, and so no AIC or BIC. Use wald_test.")
 
     bic = aic
+
+    @property
+    def _model_root(self) -> Array:
+        return self._independent_root
 
     def _facts(self) -> list[tuple[str, str]]:
         kind = "exchangeable" if self.correlation else "independence"

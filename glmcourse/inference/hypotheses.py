@@ -41,9 +41,11 @@ def wald_test(
     if not independent_columns(matrix.T).all():
         raise GLMError("One constraint is empty, or follows from the others. Leave it out.")
     gap = matrix @ fit._beta + constants - target
-    root = matrix @ covariance_root(fit, vcov)
+    root = covariance_root(fit, vcov)
     is_exact = isinstance(fit, Estimates) and np.isnan(dispersion_for_tests(fit))
-    statistic = np.nan if is_exact else wald_statistic(gap, root)
+    if not is_exact and root is not fit._model_root:
+        _require_variance(matrix, root, fit._model_root)
+    statistic = np.nan if is_exact else wald_statistic(gap, matrix @ root)
     if isinstance(fit, Estimates) and test == "f":
         return f_ratio("Wald test", statistic, len(matrix), fit.df_resid)
     return chi_squared("Wald test", statistic, len(matrix))
@@ -143,6 +145,21 @@ def score_statistic(point: Point, X: Array) -> float:
     root_W = np.sqrt(point.working_weights())
     Q = np.linalg.qr(X * root_W[:, None]).Q
     return float(np.sum((Q.T @ (root_W * point.working_residuals())) ** 2))
+
+
+def _require_variance(matrix: Array, root: Array, model_root: Array) -> None:
+    """A sandwich's zero is rounding error, which only the model's own variance shows as small."""
+    if not (np.isfinite(root).all() and np.isfinite(model_root).all()):
+        return
+    R = np.linalg.qr((matrix @ model_root).T).R
+    ratios = np.linalg.svd(np.linalg.solve(R.T, matrix @ root), compute_uv=False)
+    largest = np.max(np.linalg.norm(root, axis=1) / np.linalg.norm(model_root, axis=1), initial=1)
+    if np.sum(ratios > 1e-6 * largest) < len(matrix):
+        raise GLMError(
+            "The covariance is singular for these constraints: it gives some combination of them "
+            "no variance. A sandwich does so if there are too few clusters, or a term rests on one "
+            "cluster or row alone. Test fewer constraints, or merge or drop such a term."
+        )
 
 
 def _scaled_fall(small: Estimates, large: Estimates) -> float:

@@ -89,6 +89,31 @@ def test_a_term_that_rests_on_one_cluster_is_said(fit, correlation, term, subset
     assert "sandwich is singular" in str(caught[-1].message)
 
 
+@pytest.mark.filterwarnings("ignore::glmcourse.GLMWarning")
+@pytest.mark.parametrize("is_gee", [True, False])
+@pytest.mark.parametrize(
+    ("terms", "clusters", "count"), [("arm", 2, 1), ("factor(id)", 4, 1), ("poly(x, 3)", 3, 3)]
+)
+def test_a_wald_test_refuses_a_singular_sandwich(is_gee, terms, clusters, count):
+    data = simulated(1).eval(f"id = id % {clusters}")
+    fit = gc.gee(f"y ~ {terms}", data, "poisson", "id")
+    if not is_gee:
+        fit = gc.glm(f"y ~ {terms}", data, "poisson")
+    vcov = None if is_gee else gc.sandwich(fit, cluster="id")
+    C = np.eye(len(fit.coef))[-count:]
+    with pytest.raises(gc.GLMError, match="singular.*too few clusters"):
+        gc.wald_test(fit, C, vcov=vcov)
+    if count > 1:  # one constraint fewer than there are clusters can be tested
+        b, V = C[1:] @ fit.coef, C[1:] @ np.asarray(fit.vcov if is_gee else vcov) @ C[1:].T
+        want = b @ np.linalg.solve(V, b)
+        assert gc.wald_test(fit, C[1:], vcov=vcov).statistic == pytest.approx(want)
+
+
+def test_a_prediction_may_use_the_naive_covariance(fit):
+    found = fit.predict({"x": 0, "arm": 0}, "link", "confidence", vcov=fit.naive_vcov)
+    assert found["se"].item() == pytest.approx(fit.naive_vcov.iloc[0, 0] ** 0.5)
+
+
 def test_few_clusters_are_said(fit):
     with pytest.warns(gc.GLMWarning, match="only 8 clusters"):
         fit.update(subset="id < 8")
