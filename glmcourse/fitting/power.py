@@ -2,14 +2,30 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from glmcourse import families, tweedie
-from glmcourse.arrays import Array
+from glmcourse.arrays import Array, is_whole
 from glmcourse.errors import GLMError
 from glmcourse.fitting.problem import Problem
 from glmcourse.fitting.solution import Solution
 from glmcourse.fitting.solve import solve
 
 LIMITS = (1.01, 1.99)  # at 1 the distribution is a scaled Poisson, and at 2 a gamma
+
+
+def is_coarse(y: Array) -> bool:
+    """Whether y is whole multiples of one unit, and mostly ten or fewer of them.
+
+    Near a power of 1 the density is a comb, whose first ten teeth or so are sharp. They can be
+    laid on such values, so the likelihood has a peak there that says nothing of the variance.
+
+    >>> is_coarse(np.array([0, 0.5, 1, 4])), is_coarse(np.array([0.0, 120, 121, 400]))
+    (True, False)
+    """
+    gaps = np.diff(np.unique(np.append(y, 0)))
+    units = y[y > 0] / gaps[gaps > 1e-9 * y.max()].min()
+    return bool(np.median(units) < 10.5 and is_whole(units).all())
 
 
 def solve_with_power(

@@ -26,7 +26,7 @@ def aliasing(fit: Fitted) -> list[str]:
 
 
 def cautions(fit: Estimates) -> list[str]:
-    solution, notes = fit._solution, aliasing(fit)
+    solution, y, notes = fit._solution, fit._problem.y, aliasing(fit)
     if fit._infinite:
         notes.append(
             f"Separation: there is no finite estimate for {listing(fit._infinite)}. "
@@ -57,6 +57,12 @@ def cautions(fit: Estimates) -> list[str]:
         notes.append(
             f"The power runs to its boundary at {limit}, and was stopped at {fit.power}: {cause}. "
             f"Consider the {family} family, or give the power, as in gc.families.tweedie(1.5)."
+        )
+    elif solution.power_is_estimated and any(map(power.is_coarse, [y, y * fit._problem.weights])):
+        notes.append(
+            "The response is counts, or is coarsely rounded, but the Tweedie likelihood is for "
+            f"continuous amounts. It has no bound as the power nears 1, so {fit.power:.3g} is only "
+            "a local peak. Use the negative_binomial or quasipoisson family, or give the power."
         )
     if fit.df_resid == 0 and fit.family.dispersion is None:
         notes.append(

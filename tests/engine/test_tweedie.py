@@ -94,6 +94,26 @@ def test_a_power_at_its_boundary_is_said(limit, power):
         assert gc.glm("y ~ 1", {"y": y}, "tweedie").power == power
 
 
+@pytest.mark.parametrize("kind", ["counts", "halves", "rates"])
+def test_a_local_peak_for_counts_is_said(kind):
+    rng = np.random.default_rng(2)
+    counts, w = rng.negative_binomial(1, 0.25, 200), np.ones(200)
+    if kind == "rates":
+        w = rng.uniform(0.5, 2, 200)
+    unit = 0.5 if kind == "halves" else 1
+    with pytest.warns(gc.GLMWarning, match="counts.*only a local peak"):
+        fit = gc.glm("y ~ 1", {"y": unit * counts / w}, "tweedie", weights=w)
+    comb = gc.families.tweedie(1.0001).log_density(
+        unit * counts / w, fit.fitted.to_numpy(), unit, w
+    )
+    assert fit.power > 1.1 and comb.sum() > fit.loglik
+
+
+@pytest.mark.filterwarnings("error")
+def test_amounts_in_whole_pence_are_not_taken_for_counts(fit):
+    assert fit.update("round(100 * y) ~ .").power == pytest.approx(fit.power, abs=0.01)
+
+
 def test_refusals():
     for power in (1, 2, 2.5, "1.5", np.nan):
         with pytest.raises(gc.GLMError, match="between 1 and 2"):
