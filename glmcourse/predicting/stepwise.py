@@ -99,7 +99,8 @@ def _moves(fit: Any, lower: list[Terms], upper: list[Terms], direction: str) -> 
     for i, part in enumerate(fit._parts):
         now = _terms(part.sample.formula)
         absent = {term: text for term, text in upper[i].items() if term not in now}
-        if direction != "forward":
+        is_last = len(fit._parts) > 1 and len(now) == 1 and not part.sample.formula.intercept
+        if direction != "forward" and not is_last:  # a part cannot be left empty
             free = [t for t in now if t not in lower[i] and not any(t < other for other in now)]
             moves += [Move(i, "-", term, now[term]) for term in free]
         if direction != "backward":

@@ -76,3 +76,8 @@ def test_vif_is_one_over_one_less_r_squared(d):
 def test_refusals(d, call, message):
     with pytest.raises(gc.GLMError, match=message):
         call(gc.glm("y ~ x", d, "poisson"))
+
+
+def test_a_part_with_no_intercept_keeps_its_last_term():
+    data = {"y": [0, 0, 1, 1, 2, 2, 4, 4] * 3, "z": [-1, 1] * 12}
+    assert gc.step(gc.hurdle("y ~ z | 0 + z", data)).formula == "y ~ 1 | 0 + z"
