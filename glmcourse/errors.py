@@ -19,7 +19,7 @@ _INSTEAD = {
     name: remedy
     for names, remedy in {
         "penalty alpha lambda_ lam l1_ratio L1_wt decay ridge lasso": PENALTIES,
-        "random groups cluster re_formula": "For clusters, use gc.gee, or gc.glmm with (1 | g).",
+        "random groups cluster id re_formula": "Give gc.gee a `cluster`, or gc.glmm a (1 | g).",
         "offset exposure": "Its categories have no rate for one to multiply.",
         "nAGQ": "gc.glmm adds nodes until its integrals settle.",
         "dist": "Give `family`.",

@@ -11,6 +11,7 @@ from glmcourse import links
 from glmcourse.arrays import Array
 from glmcourse.design.columns import kind_of
 from glmcourse.design.factors import label
+from glmcourse.design.sample import Sample
 from glmcourse.errors import GLMError, listing, refusing_by_name, require_choice, warn
 from glmcourse.fitted import Fitted, Part
 from glmcourse.further import newton
@@ -43,6 +44,18 @@ def ordinal(
     """
     options = {"weights": weights, "offset": offset, "subset": subset, "contrasts": contrasts}
     return Ordinal(Call.of(formula, data, link=link, **options))
+
+
+def _has_no_order(sample: Sample) -> bool:
+    """Whether the response is text, or a factor whose levels were only sorted for it."""
+    assert sample.recipe is not None
+    name, levels = sample.response.name, list(sample.response.levels)
+    values = sample.recipe.expressions[name].fitted.values
+    if kind_of(values) != "factor":
+        return kind_of(values) == "text"
+    is_given = values.ordered or "," in name  # as in factor(y, levels) or cut(x, 3)
+    is_text = all(isinstance(level, str) for level in levels)
+    return not is_given and is_text and levels in (sorted(levels), sorted(levels, key=str.lower))
 
 
 def _logs(link: ProbabilityLink, ends: Array) -> Logs:
@@ -107,12 +120,11 @@ class Ordinal(Categories):
         y, weights, levels = sample.response.y, sample.weights, sample.response.levels
         if not sample.formula.intercept:
             raise GLMError("The thresholds are the model's intercepts. Take out the 0 or the -1.")
-        assert sample.recipe is not None
-        name = sample.response.name
-        if kind_of(sample.recipe.expressions[name].fitted.values) == "text" and len(levels) > 2:
+        if len(levels) > 2 and _has_no_order(sample):
             warn(
-                f"{name!r} is text, so its order was taken as alphabetical: {listing(levels)}. "
-                f"To give the order, write factor({name}, levels=[...]) in the formula."
+                f"The order of {sample.response.name!r} was taken as alphabetical: "
+                f"{listing(levels)}. To give the order, write factor(y, levels=[...]) in the "
+                "formula, or use an ordered categorical."
             )
 
         # Q's first column is the constant. The others are centred, which shifts the thresholds.

@@ -1,13 +1,14 @@
 """The zero-inflated model: some rows can only be zero, and we do not see which."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import linalg, special
 
 from glmcourse.arrays import Array
-from glmcourse.errors import GLMError, refusing_by_name
+from glmcourse.errors import GLMError, refusing_by_name, warn
 from glmcourse.estimates import Estimates
 from glmcourse.fitted import Fitted, Part
 from glmcourse.further import counts, newton
@@ -56,6 +57,28 @@ def mixture(y: Counts, eta: Array, zeta: Array, theta: float) -> Rows:
     return Rows(loglik, np.vstack([r - pi, other * f.score]), information)
 
 
+def steps_beyond(Z: Array, positive: Array) -> list[Array]:
+    """For both ends of each column, a zeta that turns steeply up past the last positive count."""
+    return [8 * (z - z[positive].max()) for z in [*Z.T, *-Z.T] if np.ptp(z) > 1e-6]
+
+
+def other_peaks(peak: newton.Peak, lowest: float, highest: float, cases: float) -> list[str]:
+    """What to say if other climbs ended at other log-likelihoods."""
+    if highest > peak.loglik + 1e-6 * cases:
+        return [
+            f"This is only a local peak: the log-likelihood rises from {peak.loglik:.2f} to "
+            f"{highest:.2f} as the zero part runs to infinity, making the zeros at one end of a "
+            "term structural. The data say little about that part. Simplify it, or use gc.hurdle."
+        ]
+    if -np.inf < lowest < peak.loglik - 1e-6 * cases:
+        return [
+            "The likelihood has more than one peak: climbs from two sides ended at "
+            f"log-likelihoods of {peak.loglik:.2f} and {lowest:.2f}. This is the higher, but "
+            "there may be one higher still. Simplify the zero part, or use gc.hurdle."
+        ]
+    return []
+
+
 class ZeroInflated(TwoPart):
     """The likelihood may have several peaks, so it is climbed from more than one side."""
 
@@ -81,18 +104,31 @@ class ZeroInflated(TwoPart):
         rate = np.mean(np.log(y.y[positive]) - count.offset[positive])
         many = start(2 - 4.0 * positive, np.log(y.y, out=rate + count.offset, where=positive))
         few = start(-3.0, np.log(y.y + 0.5))
-        ends = [newton.climb(height, x, cases) for x in (many, few)]
+        climb = partial(newton.climb, height, cases=cases)
+        ends = [climb(many), climb(few)]
         peak = counts.highest(ends, cases)
         if self.family.name == "negative_binomial":
-            ends = [counts.climb_with_theta(height, x, y.y, cases) for x in (many, few)]
+            climb = partial(counts.climb_with_theta, height, y=y.y, cases=cases)
+            ends = [climb(many), climb(few)]
             peak = counts.highest([peak, *ends], cases)
+
+        # Or only the zeros at one end of a column are. That can win if zeta is loosely known.
+        rivals, error = [], np.linalg.norm(peak.root[:q], axis=1).max(initial=0)
+        if peak.converged and error * np.sqrt(weights.mean()) > 0.15:
+            eta = Q @ peak.x[q:p] + count.offset
+            tries = [start(zeta, eta) for zeta in steps_beyond(Z, positive)]
+            tries.sort(key=lambda x: -height(np.append(x, peak.x[p:])).loglik)
+            rivals = [climb(x) for x in tries[:2]]
+            peak = counts.highest([peak, *(each for each in rivals if each.converged)], cases)
 
         basis = linalg.block_diag(zero_basis, basis)
         names = named("zero", np.array(zero.names)[zero_kept])
         names += named("count", np.array(count.names)[kept])
         infinite = newton.runaways(peak, basis, names, cases)
         notes = []
-        if not peak.converged and special.expit(Z @ peak.x[:q] + zero.offset).max() < 1e-6:
+        pi = special.expit(Z @ peak.x[:q] + zero.offset)
+        self._is_plain = not peak.converged and pi.max() < 1e-6
+        if self._is_plain:
             notes.append(
                 "There is no zero inflation: the count part alone expects this many zeros, so the "
                 "chance of a structural zero runs to 0. The zero part's values are only where the "
@@ -103,13 +139,9 @@ class ZeroInflated(TwoPart):
         else:
             in_zero = set(infinite) <= set(names[:q])
             notes += newton.ending(peak.converged, infinite, " in the zero part" * in_zero)
-        lower = min(end.loglik for end in ends)
-        if peak.converged and -np.inf < lower < peak.loglik - 1e-6 * cases:
-            notes.append(
-                "The likelihood has more than one peak: climbs from two sides ended at "
-                f"log-likelihoods of {peak.loglik:.2f} and {lower:.2f}. This is the higher, but "
-                "there may be one higher still. Simplify the zero part, or use gc.hurdle."
-            )
+        if peak.converged:
+            heights = [each.loglik for each in ends + rivals]
+            notes += other_peaks(peak, min(heights[:2]), max(heights), cases)
 
         self.loglik = peak.loglik
         basis = linalg.block_diag(basis, np.eye(len(peak.x) - p))
@@ -126,12 +158,18 @@ class ZeroInflated(TwoPart):
 
     def _edges_beyond(self, small: Fitted) -> int | None:
         """A GLM holds pi at zero."""
+        Z = self._parts[1].X
+        is_plain = isinstance(small, ZeroInflated) and small._is_plain
+        if is_plain and Z.shape[1] > small._parts[1].X.shape[1]:
+            warn(
+                "The smaller model has no inflation. On that boundary the zero part's slopes "
+                "mean nothing, and the chi-squared p-value does not hold. Use compare()."
+            )
         if not isinstance(small, Estimates):
             return super()._edges_beyond(small)
         edges = self._theta_beyond(small)
         if edges is None or small.link.name != "log":
             return None
-        Z = self._parts[1].X
         if Z.shape[1] > 1 or np.ptp(Z) > 0:
             raise GLMError(
                 "Without inflation the zero part's slopes mean nothing, so the statistic has no "

@@ -60,7 +60,7 @@ def glmm(
 
 
 class Mixed(FurtherFit):
-    """`sd` is the intercepts' standard deviation, and `points` the number of nodes that served."""
+    """`sd` is the intercepts' standard deviation, and `n_nodes` the number of nodes that served."""
 
     _function = "glmm"
 
@@ -79,7 +79,7 @@ class Mixed(FurtherFit):
         least_sd = 0.003 / np.sqrt(max(np.bincount(cluster, weights * variance).max(), 1))
         start = np.append((np.clip(eta, -10, None) - offset) @ Q / len(Q), 0)
         cases = len(y) * min(weights.mean(), 1)
-        peak, self.points, error = climb_and_refine(blocks, start, cases, least_sd)
+        peak, self.n_nodes, error = climb_and_refine(blocks, start, cases, least_sd)
 
         self.sd = float(np.exp(peak.x[-1]))
         self.sd_se = self.sd * float(np.linalg.norm(peak.root[-1]))
@@ -93,7 +93,7 @@ class Mixed(FurtherFit):
             self._modes = np.zeros((2, len(self._levels)))
         else:
             self._modes = np.hstack([block.modes(peak.x[:-1], self.sd) for block in blocks])
-        self._cluster = cluster
+        self._cluster, self.n_clusters = cluster, len(self._levels)
         parts, notes = [Part(sample, plain._kept)], self._cautions(converged, infinite, error)
         self._keep(call, parts, beta, root, converged, notes, extra=1, infinite=infinite)
 
@@ -113,12 +113,12 @@ class Mixed(FurtherFit):
             notes += newton.ending(converged, infinite)
         if self.sd and converged and error > 1e-3:
             notes.append(
-                f"The standard deviation is so large that {self.points} nodes do not settle the "
+                f"The standard deviation is so large that {self.n_nodes} nodes do not settle the "
                 "integrals, and the estimates are rough. Compare them with gc.gee's."
             )
-        if len(self._levels) < FEW_CLUSTERS:
+        if self.n_clusters < FEW_CLUSTERS:
             notes.append(
-                f"There are only {len(self._levels)} clusters. With so few, the standard deviation "
+                f"There are only {self.n_clusters} clusters. With so few, the standard deviation "
                 "is poorly estimated and tends to be too small, and so do the standard errors of "
                 f"terms that differ between clusters. Consider {self._group.text!r} as a factor."
             )
@@ -138,7 +138,10 @@ class Mixed(FurtherFit):
             raise GLMError("An exposure multiplies the mean only under the log link. Drop it.")
         fixed, text = take_apart(call.formula)
         if text is None:
-            raise GLMError(f"{call.formula!r} has no random intercept. Add + (1 | g) to it.")
+            raise GLMError(
+                f"{call.formula!r} has no random intercept as a term of its own. Write it as "
+                "y ~ x + (1 | g). For random slopes, see R's lme4 and glmmTMB."
+            )
         require_rows(call.data)
         self._group = group = Expression(text, read(text), call.data, call.caller)
         if group.fitted.values.ndim > 1:
@@ -238,7 +241,7 @@ class Mixed(FurtherFit):
     def _facts(self) -> list[tuple[str, str]]:
         spread = f" (standard error {self.sd_se:.4g})" if self.sd else ""
         return [
-            ("Clusters", f"{len(self._levels)} of {self._group.text}"),
+            ("Clusters", f"{self.n_clusters} of {self._group.text}"),
             ("Intercepts' sd", f"{self.sd:.6g}{spread}"),
         ]
 

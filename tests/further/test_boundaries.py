@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import optimize, special, stats
 
 import glmcourse as gc
 from tests.further.examples import MODELS, fitted, simulated
@@ -51,6 +52,41 @@ def test_climbs_that_end_on_different_peaks(family):
     data = {"x": x, "z": z, "y": rng.negative_binomial(2, 1 / (1 + np.exp(x / 2)))}
     fit = warned("more than one peak", gc.zero_inflated, "y ~ x | x + z", data, family)
     assert fit.converged and f"of {fit.loglik:.2f} and" in fit._notes[0]
+
+
+def few_rows(seed):
+    rng = np.random.default_rng(seed)
+    x, z = rng.normal(size=(2, 40))
+    return {"x": x, "z": z, "y": rng.poisson(np.exp(0.5 + x / 2)) * (rng.random(40) > 0.2)}
+
+
+def by_hand(data, a, b, c, d):
+    """The zero-inflated Poisson log-likelihood of y ~ x | z."""
+    pi, y = special.expit(c + d * data["z"]), data["y"]
+    return np.log(pi * (y == 0) + (1 - pi) * stats.poisson.pmf(y, np.exp(a + b * data["x"]))).sum()
+
+
+def test_a_peak_that_neither_of_the_first_climbs_finds():
+    data = few_rows(33)
+    fit = warned("more than one peak", gc.zero_inflated, "y ~ x | z", data)
+    lower = -optimize.minimize(lambda x: -by_hand(data, *x), [0.5, 0.5, -2, 0]).fun
+    assert fit.converged and by_hand(data, *fit.coef) == pytest.approx(fit.loglik)
+    assert fit.loglik > lower + 1 and f"and {lower:.2f}" in fit._notes[0]
+
+
+def test_a_peak_below_a_zero_part_that_runs_away():
+    data = few_rows(10)
+    fit = warned("only a local peak", gc.zero_inflated, "y ~ x | z", data)
+    inside = data["z"] <= data["z"][data["y"] > 0].max()
+    step = gc.glm("y ~ x", data, "poisson", subset=inside).loglik
+    assert fit.converged and f"from {fit.loglik:.2f} to {step:.2f}" in fit._notes[0]
+
+
+def test_slopes_of_an_inflation_that_is_not_there():
+    data = {"y": [0, 1, 1, 1, 1, 2, 2, 3] * 4, "x": np.repeat([0, 1, 2, 3], 8)}
+    small, large = (warned("no zero", gc.zero_inflated, f"y ~ 1 | {z}", data) for z in "1x")
+    with pytest.warns(gc.GLMWarning, match="p-value does not hold"):
+        gc.lr_test(small, large)
 
 
 def test_theta_runs_to_zero_for_a_very_long_tail():
@@ -118,8 +154,13 @@ def test_an_empty_category_is_left_out(function):
 
 def test_the_order_of_text_is_not_assumed_in_silence():
     data = DATA.assign(grade=DATA.grade.astype(str))
-    with pytest.warns(gc.GLMWarning, match="alphabetical: 'high', 'low', 'medium'"):
-        gc.ordinal("grade ~ x", data)
+    data["unordered"] = data.grade.astype("category")
+    data["ordered"] = data.unordered.cat.as_ordered()
+    for response in ["grade", "factor(grade)", "unordered"]:
+        with pytest.warns(gc.GLMWarning, match="alphabetical: 'high', 'low', 'medium'"):
+            gc.ordinal(f"{response} ~ x", data)
+    for response in ["ordered", "factor(grade, levels=['high', 'low', 'medium'])"]:
+        assert gc.ordinal(f"{response} ~ x", data).categories == ["high", "low", "medium"]
     fit = gc.ordinal("factor(grade, levels=['low', 'medium', 'high']) ~ x + g", data)
     assert_allclose(fit.coef, fitted("ordinal").coef)
 
@@ -136,7 +177,8 @@ def test_a_variance_of_zero(family):
 
 
 def test_few_clusters():
-    warned("only 5 clusters", gc.glmm, "events ~ x + (1 | id)", DATA[DATA.id < 5])
+    fit = warned("only 5 clusters", gc.glmm, "events ~ x + (1 | id)", DATA[DATA.id < 5])
+    assert fit.n_clusters == 5
 
 
 @pytest.mark.parametrize(("response", "family"), [("events", "poisson"), ("success", "binomial")])
@@ -185,6 +227,8 @@ REFUSED = [
         ]
     ],
     (gc.glmm, "events ~ x", {}, "no random intercept"),
+    (gc.glmm, "events ~ x * (1 | id)", {}, "of its own.*lme4"),
+    (gc.gee, "events ~ x", {"groups": "id"}, "`cluster`"),
     (gc.glmm, "events ~ (x | id)", {}, "random slopes.*lme4"),
     (gc.glmm, "events ~ (1 + x || id)", {}, "random slopes.*lme4"),
     (gc.glmm, "events ~ (1 | id) + (0 + x | id)", {}, "random slopes.*lme4"),
