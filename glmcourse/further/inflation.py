@@ -62,6 +62,12 @@ def steps_beyond(Z: Array, positive: Array) -> list[Array]:
     return [8 * (z - z[positive].max()) for z in [*Z.T, *-Z.T] if np.ptp(z) > 1e-6]
 
 
+def promise(here: newton.Height, q: int) -> float:
+    """The log-likelihood that a Newton step foresees, with the first q parameters held."""
+    score, information = here.score[q:], here.information[q:, q:]
+    return here.loglik + abs(float(score @ np.linalg.lstsq(information, score)[0])) / 2
+
+
 def other_peaks(peak: newton.Peak, lowest: float, highest: float, cases: float) -> list[str]:
     """What to say if other climbs ended at other log-likelihoods."""
     if highest > peak.loglik + 1e-6 * cases:
@@ -117,8 +123,9 @@ class ZeroInflated(TwoPart):
         if peak.converged and error * np.sqrt(weights.mean()) > 0.15:
             eta = Q @ peak.x[q:p] + count.offset
             tries = [start(zeta, eta) for zeta in steps_beyond(Z, positive)]
-            tries.sort(key=lambda x: -height(np.append(x, peak.x[p:])).loglik)
-            rivals = [climb(x) for x in tries[:2]]
+            hopes = [promise(height(np.append(x, peak.x[p:])), q) for x in tries]
+            least = peak.loglik - 9 if len(Z) > 300 else -np.inf  # with few rows, climbs are cheap
+            rivals = [climb(tries[i]) for i in np.argsort(hopes)[-2:] if hopes[i] > least]
             peak = counts.highest([peak, *(each for each in rivals if each.converged)], cases)
 
         basis = linalg.block_diag(zero_basis, basis)
