@@ -21,7 +21,7 @@ def for_reading(material: Path, page: str, book: Path) -> str:
     try:
         cells = nbformat.read(material / page, as_version=4).cells
         shown = [_cell(cell, page, book) for cell in cells if cell.source.strip()]
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+    except (ValueError, TypeError, AttributeError, nbformat.ValidationError) as error:
         raise GLMError(f"{page} cannot be read as a notebook: {error}") from error
     return nbformat.writes(v4.new_notebook(cells=shown, metadata=_PYTHON))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
+from glmcourse.model import Fit
 from glmcourse.site.book.docstrings import as_markdown
 from glmcourse.site.book.rendering import render
 
@@ -42,7 +43,9 @@ def pages() -> dict[str, str]:
     for name, title in _MODULES.items():
         module = import_module(name)
         topics: dict[str, list[Entry]] = {topic: [] for topic in [*_TOPICS.values(), _OTHER, ""]}
-        for public in sorted(module.__all__, key=lambda each: (each[0].isupper(), each)):
+        for public in sorted(
+            module.__all__, key=lambda each: (each[0].isupper(), each != "glm", each)
+        ):
             thing = getattr(module, public)
             if inspect.ismodule(thing):
                 continue
@@ -64,7 +67,8 @@ def _entry(name: str, thing: Any) -> Entry:
         return Entry("function", name + _parameters(thing), text)
     if issubclass(thing, Exception):
         return Entry("exception", name, text)
-    return Entry("class", name + _parameters(thing), text, list(_members(thing)))
+    call = "" if thing is Fit else _parameters(thing)  # only `glm` makes one
+    return Entry("class", name + call, text, list(_members(thing)))
 
 
 def _members(owner: type) -> Iterator[Entry]:

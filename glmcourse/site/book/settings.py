@@ -46,6 +46,7 @@ def sphinx() -> dict[str, Any]:
             "search_bar_text": "Search the course",
             "toc_title": "On this page",
             "show_toc_level": 2,
+            "max_navbar_depth": 2,
             "show_prev_next": False,  # the lessons have their own
             "use_download_button": False,
             "use_fullscreen_button": False,
