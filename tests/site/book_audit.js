@@ -13,6 +13,7 @@ async () => {
   }
   await document.fonts.ready;
 
+  all(".dead-link").forEach((link) => note("dead link", link.textContent));
   for (const formula of all(".math")) {
     if (!formula.querySelector("mjx-container")) note("not typeset", formula.textContent);
   }

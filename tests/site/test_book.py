@@ -9,10 +9,11 @@ import pytest
 from bs4 import BeautifulSoup
 
 from glmcourse.material import ROOT
-from tests.site.book_audit import AUDIT, PHONE, audit, pages_of
+from tests.site.book_audit import PHONE, audit, pages_of
 from tests.support.hosting import hosted, only_from
 
-pytestmark = pytest.mark.site
+# The first test builds the book, and a warning about our own material fails it.
+pytestmark = [pytest.mark.site, pytest.mark.filterwarnings("error::glmcourse.GLMWarning")]
 
 NOTEBOOKS = sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("exercises/*/*.ipynb")])
 MODULES = ["glmcourse", "glmexam"] + [
@@ -139,13 +140,15 @@ def test_search_finds_a_term_from_its_one_box(page, address, size):
     )
 
 
-def test_the_menu_opens_on_a_phone(page, address):
+def test_the_menus_open_on_a_phone(page, address):
     page.set_viewport_size(PHONE)
     page.goto(address)
     page.locator(".primary-toggle:visible").click()
     page.locator("dialog[open]").get_by_role("link", name="Glossary").click()
     page.wait_for_url("**/glossary.html")
-    assert page.evaluate(AUDIT)["faults"] == []
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="Notation").click()
+    page.wait_for_url("**/glossary.html#notation")
 
 
 def test_the_book_has_no_leftovers_and_keeps_its_licences(site):

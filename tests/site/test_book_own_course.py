@@ -18,7 +18,8 @@ pytestmark = pytest.mark.site
 
 LESSON = r"""# Rates of $\lambda$ & <more>
 
-[Held back](../exercises/02_later/02_later.ipynb), [released](<../exercises/week 1/días %231.ipynb>),
+[Held back](../exercises/02_later/02_later.ipynb),
+[released](<../exercises/week 1/días %231.ipynb>),
 [Jupyter](#What's-next?), [GitHub](../docs/notes.md#again-1), [by hand](#spot),
 [a key](../solutions/a.csv), [no heading](#absent), <a href="../docs/notes.md">in HTML</a>.
 
@@ -130,7 +131,10 @@ def test_the_pages_work_in_a_browser(own, browser):
         only_from(address, context, blocked := [])
         faults = audit(context.new_page(), address, own[0], blocked)
     kinds = {name: [fault.split(":")[0] for fault in each] for name, each in faults.items()}
-    assert kinds == {"notebooks/rates.html": ["no alt text"]}, faults
+    assert kinds == {  # the four flaws that were warned of
+        "exercises/week 1/días #1.html": ["dead link"],
+        "notebooks/rates.html": ["no alt text", "dead link", "dead link"],
+    }, faults
 
 
 def test_a_course_may_have_released_nothing(tmp_path):

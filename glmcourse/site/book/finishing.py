@@ -41,16 +41,8 @@ class Finisher:
         body = _parsed(_CODE.sub(r"<!--\g<0>-->", context["body"]))
         for link in body.select("a[href]:not(.internal, .headerlink, .lab, [role^=doc-])"):
             _resolve(link, "href", page, links)
-        for words in body.select(".cards a.internal"):  # Sphinx has left a title's formula as TeX
-            title = app.env.titles[name_of(unquote(str(words["href"])))]
-            words.clear()
-            words.append(
-                _parsed(
-                    cast(StandaloneHTMLBuilder, app.builder).render_partial(title.deepcopy())[
-                        "title"
-                    ]
-                )
-            )
+        if name == "index":
+            _typeset_titles(app, body)
         for image in body.select("img[src]"):
             if not image.get("alt"):
                 _log.warning("%s: a picture has no alt text.", page)
@@ -78,9 +70,18 @@ def _resolve(tag: Tag, attribute: str, page: str, links: Links) -> None:
     if address := links.address(page, link):
         tag[attribute] = address
         return
+    if tag.name == "img":
+        tag.string, tag.can_be_empty_element = str(tag["alt"]), False
+    tag.name, tag.attrs = "span", {}
     if not links.is_held_back(page, link):
         _log.warning("%s: nothing is at %r, so it is shown as plain text.", page, unquote(link))
-    if tag.name == "img":
-        tag.replace_with(str(tag["alt"]))
-    else:
-        tag.unwrap()
+        tag["class"] = "dead-link"
+
+
+def _typeset_titles(app: Sphinx, front: BeautifulSoup) -> None:
+    """In a link to a lesson, Sphinx leaves a formula of its title as TeX."""
+    builder = cast(StandaloneHTMLBuilder, app.builder)
+    for link in front.select(".cards a.internal"):
+        title = app.env.titles[name_of(unquote(str(link["href"])))]
+        link.clear()
+        link.append(_parsed(builder.render_partial(title.deepcopy())["title"]))
