@@ -20,14 +20,14 @@ def save(
     data: Mapping[str, str], book: Path, width: float | None = None
 ) -> tuple[str, dict[str, int]]:
     """Write the picture. Return its path in the book, and the size to keep free as it loads."""
-    kind, size = kind_in(data), {}
+    kind = kind_in(data)
     is_text = data[kind].lstrip().startswith("<")
     content = data[kind].encode() if is_text else base64.b64decode(data[kind])
     name = f"_figures/{hashlib.sha256(content).hexdigest()[:16]}.{_SUFFIXES[kind]}"
     (book / name).parent.mkdir(parents=True, exist_ok=True)
     if kind != "image/png":
         (book / name).write_bytes(content)
-        return name, size
+        return name, {}
     try:
         image = Image.open(io.BytesIO(content))
     except UnidentifiedImageError:
