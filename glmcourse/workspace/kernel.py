@@ -11,6 +11,7 @@ from queue import Empty
 from typing import Any, Self
 
 import psutil
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
@@ -67,6 +68,8 @@ class Kernel:
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
             connection_file=str(Path(self.scratch.name, "kernel.json")),
         )
+        if zmq.has("curve") and self.manager.has_trait("transport_encryption"):
+            self.manager.transport_encryption = "auto"  # or other accounts could listen to it
         self.manager.start_kernel(
             cwd=str(self.folder),
             extra_arguments=["--HistoryManager.enabled=False"],

@@ -4,28 +4,38 @@ import json
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from ipykernel.kernelspec import get_kernel_dict
-from jupyterlab.labapp import LabApp
 from nbformat.sign import NotebookNotary
 
 from glmcourse.workspace import environment, folders, student
 from glmcourse.workspace.manifest import write_whole
 
 WELCOME = "notebooks/00_welcome.ipynb"
+KERNEL = "kernels/python3/kernel.json"
 
 
 def launch(folder: Path, options: list[str]) -> None:
     """Run JupyterLab in this process until it is stopped."""
-    overrides = folder / folders.STATE / "jupyter"
-    _write_overrides(overrides, folder)
-    environment.put_first("JUPYTER_PATH", str(overrides))
-    environment.put_first("JUPYTER_CONFIG_PATH", str(overrides))
+    from jupyterlab.labapp import LabApp
+
+    prepare(
+        folder, folder / folders.STATE / "jupyter", overrides(folder, folders.is_course(folder))
+    )
+    LabApp.launch_instance(argv=command_line(folder, options))
+
+
+def prepare(folder: Path, place: Path, files: dict[str, Any]) -> None:
+    """Make this process ready to serve `folder`. Our settings for Jupyter go in `place`."""
+    for name, content in files.items():
+        write_whole(place / name, json.dumps(content, indent=1).encode())
+    environment.put_first("JUPYTER_PATH", str(place))
+    environment.put_first("JUPYTER_CONFIG_PATH", str(place))
     environment.activate()
     _trust_shipped_notebooks(folder)
     os.chdir(folder)  # nbgrader looks for its settings in the working directory
-    LabApp.launch_instance(argv=command_line(folder, options))
 
 
 def command_line(folder: Path, options: list[str]) -> list[str]:
@@ -42,9 +52,9 @@ def command_line(folder: Path, options: list[str]) -> list[str]:
     return [f"--{name}={value}" for name, value in ours.items()] + options
 
 
-def _write_overrides(overrides: Path, folder: Path) -> None:
+def overrides(folder: Path, teaching: bool) -> dict[str, Any]:
+    """Our settings for Jupyter, by the name of their file."""
     # Of nbgrader's four tools, offer those that can work here: the others open on an error.
-    teaching = folders.is_course(folder)
     offered = {
         "formgrader": teaching,
         "course-list": False,
@@ -58,13 +68,11 @@ def _write_overrides(overrides: Path, folder: Path) -> None:
     hidden["@jupyterlab/apputils-extension:announcements"] = True
     kernel = get_kernel_dict() | {"display_name": "Python 3 (glmcourse)"}
     kernel["argv"][0] = sys.executable
-    files = {
-        "kernels/python3/kernel.json": kernel,  # comes before any `python3` of the user's
+    return {
+        KERNEL: kernel,  # comes before any `python3` of the user's
         "jupyter_server_config.json": {"ServerApp": {"jpserver_extensions": served}},
         "labconfig/page_config.json": {"disabledExtensions": hidden},
     }
-    for name, content in files.items():
-        write_whole(overrides / name, json.dumps(content, indent=1).encode())
 
 
 def _trust_shipped_notebooks(folder: Path) -> None:

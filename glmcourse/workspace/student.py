@@ -17,6 +17,11 @@ def init(folder: Path, exchange: Path | None = None, course_id: str | None = Non
         raise GLMError(f"{folder} is an instructor's course. Name another folder for a workspace.")
     if course_id is not None and exchange is None:
         raise GLMError("--course-id picks a course in an exchange, so give --exchange as well.")
+    return fill(folder, exchange, course_id)
+
+
+def fill(folder: Path, exchange: Path | None, course_id: str | None) -> list[str]:
+    """The work of `init`, for a folder that is known to be a workspace."""
     manifest = Manifest(folder)
     if exchange is not None:
         _join_class(manifest, folders.absolute(exchange), course_id)
