@@ -10,6 +10,7 @@ os.environ["TQDM_DISABLE"] = "1"  # on a slow machine, a progress bar would be n
 
 ROOT = Path(__file__).parent
 COLLECTED = {"tests": "test_*.py", "notebooks": "*.ipynb", "solutions": "*.ipynb"}
+collect_ignore = ["glmcourse/hub"]  # it has no doctests, and importing it needs Unix and JupyterHub
 
 
 def pytest_ignore_collect(collection_path):

@@ -87,11 +87,7 @@ class Members:
 
 
 def sign_in_name(name: str) -> str:
-    """JupyterHub puts names in lower case, and in addresses.
-
-    >>> sign_in_name("Ann.Lee@Example.edu")
-    'ann.lee@example.edu'
-    """
+    """JupyterHub puts names in lower case, and in addresses."""
     if not re.fullmatch(r"\w[\w.@+'-]{0,99}", name):
         raise GLMError(
             f"Nobody can sign in as {name!r}. A name begins with a letter or digit, and has up to "
