@@ -30,6 +30,11 @@ STAFF = EVERYONE | {
         "release_feedback": "glmcourse.hub.plugins.ReleaseFeedback",
     },
 }
+# JupyterHub's own server, less the slow import that `startup.hurry` does without.
+SERVE = """import sys
+sys.modules["rfc3987_syntax"] = None
+from jupyterhub.singleuser import main
+main()"""
 
 
 def main(role: str, *options: str) -> None:
@@ -55,7 +60,7 @@ def main(role: str, *options: str) -> None:
     os.environ.setdefault("JUPYTERHUB_DEFAULT_URL", landing)
     os.environ["JUPYTERHUB_ROOT_DIR"] = str(folder)
     # Start afresh, or each server would hold NumPy, SciPy and pandas, which only kernels need.
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "jupyterhub.singleuser", *options])
+    os.execv(sys.executable, [sys.executable, "-P", "-c", SERVE, *options])
 
 
 def _limit_memory() -> None:

@@ -59,6 +59,8 @@ class Visitor:
         with self.page.expect_response(lambda each: each.request.method == "POST") as answer:
             self.page.click("#login_submit", no_wait_after=True)
         assert answer.value.status in (302, 403)
+        if answer.value.status == 403:
+            self.page.locator(".login_error").wait_for()
         return answer.value.status == 302
 
     def wait_for_lab(self):

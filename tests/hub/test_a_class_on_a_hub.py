@@ -161,16 +161,16 @@ def test_a_kernel_cannot_be_overheard(campus, people):
     ann, bo, _ = people
     (file,) = campus.machine.path("/home/glm-ann-lee").glob(".local/share/jupyter/*/kernel-*.json")
     kernel = json.loads(file.read_bytes())
-    listen = """python -c "import zmq
+    listen = """import sys, zmq
 ear = zmq.Context().socket(zmq.SUB)
-if key := b'{key}':
+if key := sys.argv[2].encode():
     ear.curve_serverkey, (ear.curve_publickey, ear.curve_secretkey) = key, zmq.curve_keypair()
 ear.subscribe(b'news for ' + key)
-ear.connect('tcp://127.0.0.1:{port}')
-print(bool(ear.poll({wait})))" """  # a kernel greets whoever asks for a new topic
-    port, key = kernel["iopub_port"], kernel["curve_publickey"]
-    assert ann.run(listen.format(key=key, port=port, wait=60_000)).strip() == "True"
-    assert bo.run(listen.format(key="", port=port, wait=2_000)).strip() == "False"
+ear.connect('tcp://127.0.0.1:' + sys.argv[1])
+print(bool(ear.poll(60_000 if key else 2_000)))"""  # a kernel greets whoever asks for a new topic
+    line = ["python", "-c", listen, str(kernel["iopub_port"])]
+    assert ann.run(shlex.join([*line, kernel["curve_publickey"]])).strip() == "True"
+    assert bo.run(shlex.join([*line, ""])).strip() == "False"
 
 
 def test_release_fetch_and_submit(campus, people, manual, shots):
@@ -181,7 +181,7 @@ def test_release_fetch_and_submit(campus, people, manual, shots):
         press(student, "Fetch")
         student.page.get_by_role("button", name="Submit", exact=True).wait_for()
     notebooks.solve(campus.machine.path(f"{ANNS}/{WORK}"), MASTER)
-    ann.page.locator("#fetched_assignments_list").get_by_role("link", name=NAME).first.click()
+    ann.page.locator("#fetched_assignments_list a", has_text=NAME).first.click()
     press(ann, "Validate")
     ann.page.get_by_text("Your notebook passes all the tests").wait_for()
     ann.page.locator(".jp-Dialog").get_by_role("button", name="OK").click()
