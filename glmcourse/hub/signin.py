@@ -1,6 +1,5 @@
 """What JupyterHub needs in order to go from a member's name to their account."""
 
-import contextlib
 import pwd
 from collections.abc import Callable
 from pathlib import Path
@@ -58,11 +57,14 @@ class AccountSpawner(LocalProcessSpawner):
     def load_state(self, state: dict[str, Any]) -> None:
         """Servers outlive the hub, but after a reboot their numbers belong to other processes."""
         super().load_state(state)
-        with contextlib.suppress(psutil.Error):
-            if self.pid and not self._is_server(psutil.Process(self.pid)):
-                self.pid = 0
+        if self.pid and not self._is_still_theirs():
+            self.pid = 0
 
-    def _is_server(self, process: psutil.Process) -> bool:
-        return process.environ().get("JUPYTERHUB_USER") == self.user.name and (
-            self.user.name not in self.accounts or process.username() == self.account
-        )
+    def _is_still_theirs(self) -> bool:
+        try:
+            process = psutil.Process(self.pid)
+            name, account = process.environ().get("JUPYTERHUB_USER"), process.username()
+        except psutil.Error:
+            return False
+        # Someone who has left has no account here, and JupyterHub is about to stop their server.
+        return name == self.user.name and account == self.accounts.get(name, account)

@@ -26,6 +26,7 @@ ANN, BO = "Ann.Lee@example.edu", "root"  # as the manual's class list has them
 ANNS, BOS = "/home/glm-ann-lee/glm-workspace", "/home/glm-root/glm-workspace"
 COURSE, EXCHANGE = "/home/glm-staff/glm-course", "/srv/glm-hub/exchange"
 SET_UP = "/opt/glmcourse/bin/glmcourse hub /srv/glm-hub"
+CONFIG = "/srv/glm-hub/jupyterhub_config.py"
 PASSWORD = "of-their-own-account"
 
 
@@ -267,7 +268,7 @@ def test_students_are_kept_from_each_other_and_from_the_course(campus, people):
         f"cat /srv/glm-hub/private/{name}"
         for name in ("jupyterhub.sqlite", "cookie_secret", "passwords.csv", "privkey.pem")
     ]
-    roots += ["cat /srv/glm-hub/jupyterhub_config.py", "ls /home/admin/glmcourse/solutions"]
+    roots += [f"cat {CONFIG}", "ls /home/admin/glmcourse/solutions"]
     roots += ["touch /opt/glmcourse/bin/glmcourse"]
     assert permitted(bo, anns + staffs + roots) == []
     assert permitted(prof, staffs + roots) == staffs
@@ -278,7 +279,7 @@ def test_students_are_kept_from_each_other_and_from_the_course(campus, people):
 def test_a_new_class_list(campus, people, manual):
     ann, bo, _ = people
     machine = campus.machine
-    config = machine.path("/srv/glm-hub/jupyterhub_config.py").read_bytes()
+    config = machine.path(CONFIG).read_bytes()
     kernels = machine.processes("glm-ann-lee", "ipykernel")
     assert kernels and machine.processes("glm-root", "jupyterhub.singleuser")
 
@@ -288,21 +289,28 @@ def test_a_new_class_list(campus, people, manual):
             machine.follow(line)
 
     enrol(ANN, "eve")
-    assert machine.path("/srv/glm-hub/jupyterhub_config.py").read_bytes() == config
+    assert machine.path(CONFIG).read_bytes() == config
     assert all(each.is_running() for each in kernels)
-    assert ann.status_of(f"{ann.base}lab") == 200
     assert not machine.processes("glm-root", "jupyterhub.singleuser")
-    assert bo.status_of("https://glm.example.edu/hub/spawn") in (403, 404)  # with his old cookie
-    assert not campus.visitor().sign_in(BO, campus.password(BO))
-    assert not campus.visitor().sign_in("eve", PASSWORD)
-    eve = campus.member("eve")
+    spawn = "https://glm.example.edu/hub/spawn"  # with the cookies that they had
+    assert ann.status_of(spawn) == 200 and bo.status_of(spawn) in (403, 404)
+    eve = campus.visitor()
+    assert not eve.sign_in(BO, campus.password(BO))
+    assert not eve.sign_in("eve", PASSWORD)
+    assert eve.sign_in("eve", campus.password("eve"))
     eve.wait_for_lab()
     assert eve.run("id -un").strip() == "glm-eve"
+    for visitor in (*people, eve):
+        visitor.page.close()
 
-    # He comes back, to files of his own that are named like things of ours.
+    # He comes back, to files of his own that are named like things of ours. By now there is
+    # single sign-on, played by an authenticator that vouches for anyone.
+    machine.as_root(f"""echo 'c.JupyterHub.authenticator_class = "dummy"' >> {CONFIG}""")
     machine.as_root(f"runuser -u glm-root -- sh -c 'cd {BOS}; mkdir solutions; echo 1/0 >json.py'")
     enrol(ANN, BO)
-    again = campus.member(BO)
+    again = campus.visitor()
+    assert not again.sign_in("eve", "vouched for")
+    assert again.sign_in(BO, "vouched for")
     again.wait_for_lab()
     again.run(f"test -f {WORK}")
     assert again.status_of(f"{again.base}formgrader/manage_assignments") == 404
