@@ -38,7 +38,8 @@ def install(
         fitness.require_hidden(solutions)
     members = Members() if is_new and not layout.members.exists() else Members.load(layout.members)
     before = set(members.listed())
-    members.replace(roster and read_students(roster, encoding), instructors, accounts.is_taken)
+    students = read_students(roster, encoding) if roster else None
+    members.replace(students, instructors, accounts.is_taken)
 
     os.umask(0o077)
     layout.private.mkdir(parents=True, exist_ok=True)

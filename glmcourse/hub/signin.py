@@ -56,13 +56,12 @@ class AccountSpawner(LocalProcessSpawner):
 
     def load_state(self, state: dict[str, Any]) -> None:
         """Servers outlive the hub, but after a reboot their numbers belong to other processes."""
-        super().load_state(state)
-        if self.pid and not self._is_still_theirs():
-            self.pid = 0
+        is_stale = "pid" in state and not self._is_still_theirs(state["pid"])
+        super().load_state(state | {"pid": 0} if is_stale else state)
 
-    def _is_still_theirs(self) -> bool:
+    def _is_still_theirs(self, pid: int) -> bool:
         try:
-            process = psutil.Process(self.pid)
+            process = psutil.Process(pid)
             name, account = process.environ().get("JUPYTERHUB_USER"), process.username()
         except psutil.Error:
             return False

@@ -10,6 +10,7 @@ import json
 import os
 import shlex
 import sys
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -162,6 +163,8 @@ def test_a_kernel_cannot_be_overheard(campus, people):
     ann, bo, _ = people
     (file,) = campus.machine.path("/home/glm-ann-lee").glob(".local/share/jupyter/*/kernel-*.json")
     kernel = json.loads(file.read_bytes())
+    offered = "jupyterapp.serviceManager.kernelspecs.specs.kernelspecs.python3.metadata.debugger"
+    assert ann.page.evaluate(offered) is False
     listen = """import sys, zmq
 ear = zmq.Context().socket(zmq.SUB)
 if key := sys.argv[2].encode():
@@ -184,6 +187,11 @@ def test_release_fetch_and_submit(campus, people, manual, shots):
     notebooks.solve(campus.machine.path(f"{ANNS}/{WORK}"), MASTER)
     ann.page.locator("#fetched_assignments_list a", has_text=NAME).first.click()
     press(ann, "Validate")
+    for _ in range(900):  # it has a kernel of its own, which must be encrypted too
+        if said := b"".join(map(Path.read_bytes, campus.machine.path("/tmp").glob("tmp*.json"))):
+            break
+        ann.page.wait_for_timeout(100)
+    assert b"curve_secretkey" in said
     ann.page.get_by_text("Your notebook passes all the tests").wait_for()
     ann.page.locator(".jp-Dialog").get_by_role("button", name="OK").click()
     for student in (ann, bo):
