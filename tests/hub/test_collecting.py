@@ -1,6 +1,7 @@
 """The hub's Collect and Release Feedback, with one account playing every part."""
 
 import os
+import shutil
 import sys
 from datetime import UTC, datetime, timedelta
 
@@ -24,13 +25,12 @@ def now(**shift):
 class Class:
     """Ann is the one student, and her account is that of whoever runs the tests."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, course):
         import pwd
 
         self.layout, self.course = Layout(folder / "hub"), folder / "course"
-        cells = notebooks.answer_cell("answer", "x = 1"), notebooks.check_cell("check", "assert x")
-        notebooks.write(folder / "masters/task/task.ipynb", *cells)
-        teach(self.course, folder / "masters", self.layout.staff_exchange)
+        shutil.copytree(course, self.course)
+        self.layout.staff_exchange.mkdir(parents=True)
         account = pwd.getpwuid(os.getuid()).pw_name
         ann = Member(account, "student", details={"id": "Ann", "email": "ann@x.edu"})
         self.layout.members.write_bytes(Members("staff", {"ann": ann}).stored())
@@ -53,6 +53,7 @@ class Class:
         from glmcourse.hub import plugins
 
         config = load_config(self.course)
+        config.Exchange.root = str(self.layout.staff_exchange)
         course = CourseDirectory(config=config, assignment_id="task")
         getattr(plugins, plugin)(course, config=config, **options).start()
 
@@ -63,9 +64,18 @@ class Class:
         return (folder / "task.ipynb").read_text(), self.store.layout.get_existing_timestamp(folder)
 
 
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("taught")
+    cells = notebooks.answer_cell("answer", "x = 1"), notebooks.check_cell("check", "assert x")
+    notebooks.write(folder / "masters/task/task.ipynb", *cells)
+    teach(folder / "course", folder / "masters")
+    return folder / "course"
+
+
 @pytest.fixture
-def hub(tmp_path):
-    return Class(tmp_path)
+def hub(tmp_path, course):
+    return Class(tmp_path, course)
 
 
 def test_the_last_submission_is_taken_and_replaced_only_on_update(hub):
