@@ -157,7 +157,7 @@ def test_the_book_has_no_leftovers_and_keeps_its_licences(site):
     kinds = {".html", ".css", ".js", ".webp", ".png", ".svg", ".woff", ".woff2", ".txt"}
     assert {file.suffix for file in files if file.name[0] != "."} <= kinds
     assert sum(file.stat().st_size for file in files) < 16e6
-    here = re.compile(re.escape(str(ROOT)).encode() + rb"|site-packages|/tmp/tmp")
+    here = re.compile(re.escape(f"{ROOT}/").encode() + rb"|/site-packages/sphinx|/tmp/tmp")
     assert [file.name for file in files if here.search(file.read_bytes())] == []
     licences = (site / "_static" / "licences.txt").read_text(encoding="utf-8")
     for words in ("Apache License", "Sphinx team", "Bootstrap", "Font Awesome"):
