@@ -1,4 +1,4 @@
-"""Put the lessons, exercises and data inside the wheel, as `glmcourse/course/`."""
+"""Put the lessons, exercises, data and manual inside the wheel, as `glmcourse/course/`."""
 
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,8 @@ class CourseMaterial(BuildHookInterface):
         if version == "editable":
             return
         root = Path(self.root)
-        for folder in ("notebooks", "exercises", "data"):
+        build_data["force_include"][str(root / "README.md")] = "glmcourse/course/README.md"
+        for folder in ("notebooks", "exercises", "data", "docs"):
             for file in sorted((root / folder).rglob("*")):
                 name = file.relative_to(root)
                 if file.is_file() and not any(p.startswith((".", "__")) for p in name.parts):

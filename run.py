@@ -3,6 +3,7 @@
 
   python3 run.py lab [DIR]     open the course in JupyterLab (your work goes in glm-workspace/)
   python3 run.py test [ARGS]   run the tests; ARGS go to pytest
+  python3 run.py site DIR      build the web book, and the lab that runs in a browser
   python3 run.py COMMAND ...   any other command of glmcourse, such as check or grade
 
 The first run installs the tested versions into .venv, or into the folder that GLMCOURSE_VENV names.
@@ -20,7 +21,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 OLDEST = (3, 11)
-COMMANDS = ("lab", "init", "check", "teach", "grade", "student", "undo", "report", "exam", "hub")
+COMMANDS = ("lab", "init", "check", "teach", "grade", "student", "undo", "report", "exam")
+COMMANDS += ("site", "hub")
+EXTRAS = ("test", "site")  # these commands need more than a student does
 PYTEST = ["--doctest-modules", "--nbval", "--nbval-current-env", "-ra"]
 WORKERS = ["--numprocesses=2", "--dist=loadfile"]  # a notebook's cells must share one kernel
 
@@ -103,7 +106,7 @@ def main(arguments: list[str]) -> int:
     venv = Path(os.environ.get("GLMCOURSE_VENV") or ROOT / ".venv").expanduser().resolve()
     python = python_in(venv)
     make_environment(venv)
-    install(venv, ".[test]" if arguments[0] == "test" else ".")
+    install(venv, f".[{arguments[0]}]" if arguments[0] in EXTRAS else ".")
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}"
     if arguments[0] != "test":
         # -P: a file called numpy.py in the student's folder must not replace NumPy.

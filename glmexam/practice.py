@@ -1,5 +1,6 @@
 """Problems in a notebook: shown, checked, and then worked."""
 
+import base64
 import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -102,7 +103,10 @@ class Problem:
         _show(self._opening())
         if picture := self._question.picture:
             metadata = {"image/png": {"alt": picture.alt, "width": 700}}
-            forms = {"image/png": picture.png(), "text/plain": "<Figure>"}
+            forms = {
+                "image/png": base64.b64encode(picture.png()).decode(),
+                "text/plain": "<Figure>",
+            }
             display(forms, metadata=metadata, raw=True)
             # JupyterLab drops the alt text of an output, so screen readers get it from here.
             _show(f"<details><summary>The plots in words</summary>\n\n{picture.alt}\n\n</details>")

@@ -63,8 +63,9 @@ def _defined_in(path: Path) -> list[Question]:
 
 def installed_seal(assignment: str) -> Path | None:
     """The sealed file that comes with glmcourse, if the assignment or lesson is one of its own."""
-    folders = (material.ROOT / "exercises" / assignment, material.ROOT / LESSON_CHECKS)
-    paths = (folder / sealed.file_name(assignment) for folder in folders)
+    # A site installs an instructor's assignments, whose folders may have names of their own.
+    names = (f"exercises/{Path.cwd().name}", f"exercises/{assignment}", LESSON_CHECKS)
+    paths = (material.ROOT / name / sealed.file_name(assignment) for name in names)
     return next((path for path in paths if path.is_file()), None)
 
 

@@ -50,7 +50,7 @@ def value_at(expression: sp.Basic, point: Point) -> Any:
     5.0
     """
     try:
-        return _Walk().value(expression, {name: mp.mpf(value) for name, value in point.items()})
+        return _Walk().value(expression, {name: mp.convert(each) for name, each in point.items()})
     except (ZeroDivisionError, ValueError):  # a pole
         return mp.nan
 

@@ -36,7 +36,7 @@ FEW_CLUSTERS = 10
 def glmm(
     formula: str,
     data: Any,
-    family: str = "poisson",
+    family: str,
     link: str | None = None,
     *,
     weights: Any = None,

@@ -1,5 +1,6 @@
 """Showing a figure in a notebook, together with the words that describe it."""
 
+import base64
 import io
 from html import escape
 from typing import Any
@@ -42,7 +43,8 @@ def publish(figure: Figure, png: bytes, alt: str, richer: dict[str, Any]) -> Non
     """Send the picture, and any richer form that a front end may prefer, and then a caption."""
     width = shown_width(figure)
     metadata = {"image/png": {"alt": alt, "width": width}}
-    display({"image/png": png, "text/plain": "<Figure>"} | richer, metadata=metadata, raw=True)
+    text = base64.b64encode(png).decode()  # JupyterLite's kernel cannot send bytes
+    display({"image/png": text, "text/plain": "<Figure>"} | richer, metadata=metadata, raw=True)
     # JupyterLab drops the alt text of an output, so screen readers get it from here.
     caption = f'<p style="max-width:{width}px; text-align:left"><small>{escape(alt)}</small></p>'
     display({"text/html": caption, "text/plain": alt}, raw=True)

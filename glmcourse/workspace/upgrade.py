@@ -41,11 +41,12 @@ def exposed_in_exchange(config: Config) -> list[str]:
     return [
         f"The exchange still offers the {OWN_FILE} of {path.parent.name}. To replace it with a "
         f"sealed file: nbgrader release_assignment {path.parent.name} --force"
-        for path in sorted(_outbound(config).glob(f"*/{OWN_FILE}"))
+        for path in sorted(outbound(config).glob(f"*/{OWN_FILE}"))
     ]
 
 
-def _outbound(config: Config) -> Path:
+def outbound(config: Config) -> Path:
+    """Where the course's released assignments are."""
     course = config.CourseDirectory
     return Path(
         course.root, config.Exchange.get("root", ""), course.get("course_id", ""), "outbound"
@@ -62,7 +63,7 @@ def _in_use(config: Config) -> set[str]:
         cause = str(error).splitlines()[0]
         raise GLMError(f"The gradebook {course.db_url} cannot be opened: {cause}") from None
     collected = Path(course.root, course.submitted_directory).glob("*/*/")
-    return marked | {path.name for path in (*collected, *_outbound(config).glob("*/"))}
+    return marked | {path.name for path in (*collected, *outbound(config).glob("*/"))}
 
 
 def _graded_cells(notebook: bytes) -> set[str]:

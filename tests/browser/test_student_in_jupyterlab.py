@@ -9,18 +9,13 @@ import pytest
 from glmcourse.workspace.course import teach
 from tests.support import jupyterlab, notebooks
 from tests.support.commands import ROOT, nbgrader
+from tests.support.jupyterlab import answer, index_of
+from tests.support.notebooks import UNWEIGHTED, WEIGHTED
 
 pytestmark = pytest.mark.browser
 NAME = "03_poisson"
 WELCOME, LESSON = "notebooks/00_welcome.ipynb", f"notebooks/{NAME}.ipynb"
 ASSIGNMENT = f"exercises/{NAME}/{NAME}.ipynb"
-UNWEIGHTED = """\
-def irls_step(beta, X, y):
-    eta = X @ beta
-    mu = np.exp(eta)
-    z = eta + (y - mu) / mu
-    return np.linalg.solve(X.T @ X, X.T @ z)"""
-WEIGHTED = UNWEIGHTED.replace("X.T @", "(X.T * mu) @")
 
 
 @pytest.fixture
@@ -32,33 +27,6 @@ def course(tmp_path):
     with chdir(tmp_path / "course"):
         nbgrader("release_assignment", NAME)
     return tmp_path / "course"
-
-
-def index_of(page, wanted):
-    return next(i for i, cell in enumerate(jupyterlab.cells(page)) if wanted(cell))
-
-
-def move_an_explorer(page, shots):
-    index = index_of(page, lambda cell: "widget-view" in str(cell.get("outputs")))
-    cell = jupyterlab.go_to(page, index)
-    picture = cell.locator("img.widget-image[src^='blob:']")
-    before, address = picture.screenshot(), picture.get_attribute("src")
-    page.screenshot(path=shots / "explorer-before.png")
-    cell.locator(".noUi-handle").first.press("PageUp")
-    cell.locator(f"img.widget-image:not([src='{address}'])").wait_for()
-    assert picture.screenshot() != before
-    assert "Cannot draw" not in cell.inner_text()
-    page.screenshot(path=shots / "explorer-after.png")
-
-
-def answer(page, code, verdict):
-    """Type an answer to the question on IRLS, check it, and wait for the verdict."""
-    check = index_of(page, lambda cell: cell["source"].strip() == 'check("irls_step")')
-    jupyterlab.type_into(page, check - 1, code)
-    answer_cell = jupyterlab.run_cell(page, check - 1)
-    check_cell = jupyterlab.run_cell(page, check)
-    check_cell.locator(".jp-OutputArea-output", has_text=verdict).wait_for()
-    return answer_cell, check_cell
 
 
 def photograph(page, first, last, path):
@@ -81,7 +49,8 @@ def test_from_the_welcome_to_handing_in(course, start_lab, page, tmp_path):
 
     jupyterlab.open_notebook(page, LESSON)
     jupyterlab.run_all(page)
-    move_an_explorer(page, tmp_path)
+    explorer = index_of(page, lambda cell: "widget-view" in str(cell.get("outputs")))
+    jupyterlab.move_explorer(page, explorer, tmp_path)
 
     jupyterlab.choose(page, "Nbgrader", "Assignment List")
     page.get_by_role("button", name="Fetch", exact=True).click()
@@ -94,10 +63,12 @@ def test_from_the_welcome_to_handing_in(course, start_lab, page, tmp_path):
     jupyterlab.run_all(page)
     page.screenshot(path=tmp_path / "assignment.png")
 
-    cells = answer(page, UNWEIGHTED, "the regression must be weighted")
+    cells = answer(page, "irls_step", UNWEIGHTED, "the regression must be weighted")
     assert "Hint:" in cells[1].inner_text()
     photograph(page, *cells, tmp_path / "wrong.png")
-    photograph(page, *answer(page, WEIGHTED, "(3 of 3 points)"), tmp_path / "right.png")
+    photograph(
+        page, *answer(page, "irls_step", WEIGHTED, "(3 of 3 points)"), tmp_path / "right.png"
+    )
     jupyterlab.command(page, "docmanager:save")
 
     jupyterlab.choose(page, "Nbgrader", "Assignment List")

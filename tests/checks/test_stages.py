@@ -103,3 +103,9 @@ def test_a_sealed_file_carries_errors_forward_too():
 def test_a_faulty_rule_is_the_authors_error(rule, says):
     with pytest.raises(GLMError, match=says):
         mark(Derivation("q", 1, SCORE.answer, after=[LOGLIK], follows=rule, **DOMAIN), 1)
+
+
+def test_an_estimate_that_is_not_real_everywhere_is_still_carried_forward():
+    score = x * (y - 3 - mean)  # its root has no real value where y < 3
+    rest = REST.answer | {"estimate": sp.log(y - 3) / x}
+    assert mark(REST, rest, earlier={"score": score}).points == 2 + 1 + 2

@@ -1,5 +1,7 @@
 """Estimates that lie on a boundary or do not exist, and models that are refused."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -177,7 +179,7 @@ def test_a_variance_of_zero(family):
 
 
 def test_few_clusters():
-    fit = warned("only 5 clusters", gc.glmm, "events ~ x + (1 | id)", DATA[DATA.id < 5])
+    fit = warned("only 5 clusters", gc.glmm, "events ~ x + (1 | id)", DATA[DATA.id < 5], "poisson")
     assert fit.n_clusters == 5
 
 
@@ -207,6 +209,7 @@ def test_an_aliased_column(name):
     assert_allclose(fit.predict(DATA[:3]), fitted(name).fitted[:3])
 
 
+glmm = partial(gc.glmm, family="poisson")
 REFUSED = [
     *[
         (function, *rest)
@@ -226,24 +229,24 @@ REFUSED = [
             ("count ~ x", {"penalty": 1}, "glmnet"),
         ]
     ],
-    (gc.glmm, "events ~ x", {}, "no random intercept"),
-    (gc.glmm, "events ~ x * (1 | id)", {}, "of its own.*lme4"),
+    (glmm, "events ~ x", {}, "no random intercept"),
+    (glmm, "events ~ x * (1 | id)", {}, "of its own.*lme4"),
     (gc.gee, "events ~ x", {"groups": "id"}, "`cluster`"),
-    (gc.glmm, "events ~ (x | id)", {}, "random slopes.*lme4"),
-    (gc.glmm, "events ~ (1 + x || id)", {}, "random slopes.*lme4"),
-    (gc.glmm, "events ~ (1 | id) + (0 + x | id)", {}, "random slopes.*lme4"),
-    (gc.glmm, "events ~ (1 | id) + (1 | g)", {}, "crossed.*lme4"),
-    (gc.glmm, "events ~ (1 | g / id)", {}, "nested.*lme4"),
-    (gc.glmm, "events ~ (1 | g:id)", {}, "paste"),
-    (gc.glmm, "events ~ (1 | nest)", {}, "no column 'nest'"),
-    (gc.glmm, "events ~ s(x) + (1 | id)", {}, "Penalties.*mgcv"),
-    (gc.glmm, "events ~ (1 | id)", {"family": "negative_binomial"}, "glmmTMB"),
-    (gc.glmm, "success ~ (1 | id)", {"family": "binomial", "link": "probit"}, "lme4"),
-    (gc.glmm, "success ~ (1 | id)", {"family": "binomial", "exposure": "t"}, "log link"),
-    (gc.glmm, "events ~ (1 | id)", {"subset": "id == 3"}, "only one cluster"),
-    (gc.glmm, "I(0 * events) ~ (1 | id)", {}, "always 0"),
-    (gc.glmm, "success ~ (1 | x)", {"family": "binomial"}, "one row"),
-    (gc.glmm, "id > 9 ~ (1 | id)", {"family": "binomial"}, "never varies"),
+    (glmm, "events ~ (x | id)", {}, "random slopes.*lme4"),
+    (glmm, "events ~ (1 + x || id)", {}, "random slopes.*lme4"),
+    (glmm, "events ~ (1 | id) + (0 + x | id)", {}, "random slopes.*lme4"),
+    (glmm, "events ~ (1 | id) + (1 | g)", {}, "crossed.*lme4"),
+    (glmm, "events ~ (1 | g / id)", {}, "nested.*lme4"),
+    (glmm, "events ~ (1 | g:id)", {}, "paste"),
+    (glmm, "events ~ (1 | nest)", {}, "no column 'nest'"),
+    (glmm, "events ~ s(x) + (1 | id)", {}, "Penalties.*mgcv"),
+    (glmm, "events ~ (1 | id)", {"family": "negative_binomial"}, "glmmTMB"),
+    (glmm, "success ~ (1 | id)", {"family": "binomial", "link": "probit"}, "lme4"),
+    (glmm, "success ~ (1 | id)", {"family": "binomial", "exposure": "t"}, "log link"),
+    (glmm, "events ~ (1 | id)", {"subset": "id == 3"}, "only one cluster"),
+    (glmm, "I(0 * events) ~ (1 | id)", {}, "always 0"),
+    (glmm, "success ~ (1 | x)", {"family": "binomial"}, "one row"),
+    (glmm, "id > 9 ~ (1 | id)", {"family": "binomial"}, "never varies"),
     (gc.multinomial, "grade ~ x + offset(z)", {}, "no offset"),
     (gc.multinomial, "grade ~ x", {"offset": "z"}, "takes no `offset`"),
     (gc.multinomial, "cbind(count, events) ~ x", {}, "pd.melt"),

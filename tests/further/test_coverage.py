@@ -46,7 +46,7 @@ def test_boundary_tests_keep_their_size(function, formula):
     for _ in range(RUNS):
         x = rng.normal(size=600)
         data = {"x": x, "id": np.arange(600) // 4, "y": rng.poisson(np.exp(0.5 + 0.3 * x))}
-        test = gc.lr_test(gc.glm("y ~ x", data, "poisson"), function(formula, data))
+        test = gc.lr_test(gc.glm("y ~ x", data, "poisson"), function(formula, data, "poisson"))
         rejected += test.p_value < 0.2  # a level at which half of it would be seen
     print(formula, rejected / RUNS)
     assert is_near(rejected, 0.2)

@@ -140,7 +140,7 @@ def test_huge_counts_leave_a_linear_model_for_the_cluster_means():
     rng = np.random.default_rng(3)
     u, cluster = rng.normal(size=30), np.repeat(np.arange(30), 4)
     data = pd.DataFrame({"y": rng.poisson(np.exp(21 + u[cluster])), "id": cluster})
-    fit = gc.glmm("y ~ (1 | id)", data)
+    fit = gc.glmm("y ~ (1 | id)", data, "poisson")
     found = fit.coef.item(), fit.sd, fit.se.item(), fit.sd_se
     assert_allclose(found, [21 + u.mean(), u.std(), u.std() / 30**0.5, u.std() / 60**0.5], 1e-4)
 

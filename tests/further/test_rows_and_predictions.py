@@ -131,7 +131,9 @@ def test_update(name, change, formula):
 def test_the_callers_variables_are_read_and_remembered():
     def make():
         centre, nest = 3, DATA.id.to_numpy()  # noqa: F841
-        return gc.glmm("events ~ I(x - centre) + g + (1 | nest)", DATA, contrasts={"g": "sum"})
+        return gc.glmm(
+            "events ~ I(x - centre) + g + (1 | nest)", DATA, "poisson", contrasts={"g": "sum"}
+        )
 
     fit = make()
     assert "g[S.a]" in fit.coef and fit.loglik == pytest.approx(fitted("glmm poisson").loglik)
@@ -139,7 +141,9 @@ def test_the_callers_variables_are_read_and_remembered():
 
 
 def test_a_dot_leaves_out_the_clusters_and_a_test_is_no_bar():
-    fit = gc.glmm("events ~ . + (x > 1 | z > 1) + (1 | id)", DATA[["events", "x", "z", "id"]])
+    fit = gc.glmm(
+        "events ~ . + (x > 1 | z > 1) + (1 | id)", DATA[["events", "x", "z", "id"]], "poisson"
+    )
     assert list(fit.coef.index) == ["Intercept", "x", "z", "(x > 1 | z > 1)[True]"]
 
 

@@ -8,18 +8,23 @@ from pathlib import Path
 
 import pytest
 
-from glmcourse import material
+from glmcourse.cli import main
 from tests.support.hosting import hosted, only_from
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
+def pyodide():
+    if folder := os.environ.get("GLMCOURSE_PYODIDE"):
+        return Path(folder).resolve()
+    pytest.fail("Set GLMCOURSE_PYODIDE to an unpacked release of Pyodide.")
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory, request):
     if built := os.environ.get("GLMCOURSE_SITE"):
         return Path(built).resolve()
-    from glmcourse.site.book import build_book
-
     folder = tmp_path_factory.mktemp("site")
-    build_book(material.ROOT, folder)
+    assert main(["site", str(folder), "--pyodide", str(request.getfixturevalue("pyodide"))]) == 0
     return folder
 
 

@@ -43,7 +43,8 @@ def run_all(page):
     command(page, "notebook:run-all-cells")
     for cell in cells(page):
         if cell["cell_type"] == "code" and cell["source"].strip():
-            assert [each for each in cell["outputs"] if each["output_type"] == "error"] == []
+            errors = [each for each in cell["outputs"] if each["output_type"] == "error"]
+            assert not errors, "\n".join([cell["source"], *errors[0]["traceback"]])
             assert cell["execution_count"], cell["source"]
 
 
@@ -72,3 +73,34 @@ def run_cell(page, index):
     cell = go_to(page, index)
     command(page, "notebook:run-cell")
     return cell
+
+
+def index_of(page, wanted):
+    return next(i for i, cell in enumerate(cells(page)) if wanted(cell))
+
+
+def move_explorer(page, index, shots):
+    """Move the first control of a cell's explorer, and see its picture change."""
+    cell = go_to(page, index)
+    picture = cell.locator("img.widget-image[src^='blob:']")
+    before, address = picture.screenshot(), picture.get_attribute("src")
+    control = cell.locator(".noUi-handle, .widget-toggle-button:not(.mod-active)").first
+    if control.get_attribute("role") == "slider":
+        at_top = control.get_attribute("aria-valuenow") == control.get_attribute("aria-valuemax")
+        control.press("PageDown" if at_top else "PageUp")
+    else:
+        control.click()
+    cell.locator(f"img.widget-image:not([src='{address}'])").wait_for()
+    assert picture.screenshot() != before
+    assert "Cannot draw" not in cell.inner_text()
+    page.screenshot(path=shots / f"explorer-{index}.png")
+
+
+def answer(page, question, code, verdict):
+    """Type an answer to a question, check it, and wait for the verdict."""
+    check = index_of(page, lambda cell: cell["source"].strip() == f'check("{question}")')
+    type_into(page, check - 1, code)
+    answer_cell = run_cell(page, check - 1)
+    check_cell = run_cell(page, check)
+    check_cell.locator(".jp-OutputArea-output", has_text=verdict).wait_for()
+    return answer_cell, check_cell

@@ -6,6 +6,14 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 
 KERNEL = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python 3"}}
+# A wrong and a right answer to a question of assignment 3.
+UNWEIGHTED = """\
+def irls_step(beta, X, y):
+    eta = X @ beta
+    mu = np.exp(eta)
+    z = eta + (y - mu) / mu
+    return np.linalg.solve(X.T @ X, X.T @ z)"""
+WEIGHTED = UNWEIGHTED.replace("X.T @", "(X.T * mu) @")
 
 
 def read(path):

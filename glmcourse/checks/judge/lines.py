@@ -115,10 +115,8 @@ class _Marking:
         last = {i: self.lines[i][-1] for i in begun}
         if listed := self._listed(last) or self._listed({i: self.own[i].shown for i in begun}):
             return listed
-        if not begun:
-            return self._listed({i: self.lines[i][-1] for i in wrong}) or (
-                (wrong[0], Hint("Mend the earlier stage first.", "carried")) if wrong else None
-            )
+        if not begun:  # a listed mistake with the same values would blame the wrong stage
+            return (wrong[0], Hint("Mend the earlier stage first.", "carried")) if wrong else None
         return best_hint({i: self._unlisted(i, line) for i, line in last.items()})
 
     def _unlisted(self, part: int, line: Formula) -> Hint:

@@ -230,6 +230,8 @@ def _explain_error(error: Any, label: str) -> tuple[str, str]:
     line, source = untrusted.text(error, "line", 8), untrusted.text(error, "source")
     place = f" in `{untrusted.text(error, 'function', 40)}`, at line {line} of its cell"
     message = f"For {label}, your code raised `{kind}`{place if line else ''}."
+    if "dtype('int64') to dtype('int32')" in says:
+        message += " In a browser, NumPy wants counts and positions as `.astype(int)`."
     return message, f"{source}\n{kind}: {says}".strip()
 
 
