@@ -57,6 +57,11 @@ LOGLIK = Derivation(
             "The people in category 0 contribute too: their probability is not 1.",
         ),
         Mistake(
+            "first_only",
+            loglik(*LOGITS, count=y0),
+            "The probabilities of categories 1 and 2 have the same denominator as that of 0.",
+        ),
+        Mistake(
             "no_one",
             loglik(*LOGITS, base=0),
             "The denominator needs a term for each category, including category 0.",
@@ -162,6 +167,11 @@ SCORE = Derivation(
             "first_left_out",
             y1 + 2 * y2 - (y1 + y2) * mean,
             "The people in category 0 contribute too: their probability depends on eta.",
+        ),
+        Mistake(
+            "first_only",
+            y1 + 2 * y2 - y0 * mean,
+            "The denominator is in every person's probability, and not only in category 0's.",
         ),
         Mistake(
             "baseline_logits",

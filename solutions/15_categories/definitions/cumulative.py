@@ -51,7 +51,8 @@ QUESTIONS = [
             Mistake(
                 "whole_gap",
                 {"probability": logistic(b - a) - logistic(a - b)},
-                "How far is each threshold from the best eta? It is less than b - a.",
+                "A half is missing. Check how far each threshold is from the best eta, and the "
+                "halves in any identity that you used.",
             ),
             Mistake(
                 "minus_half_gap",
