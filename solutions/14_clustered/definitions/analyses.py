@@ -10,7 +10,7 @@ from scipy import special
 import glmcourse as gc
 from glmcourse.checks import Analysis, Mistake
 
-RATS = gc.load("rat_litters")
+EPILEPSY, RATS = gc.load("seizures"), gc.load("rat_litters")
 RATS = RATS.assign(litter=range(len(RATS)), iron=(RATS["treatment"] != "untreated").astype(int))
 
 
@@ -74,6 +74,11 @@ def one_row(data: pd.DataFrame, by_label: bool = False) -> dict[str, float]:
     return {"without": np.exp(fit.coef.iloc[1])}
 
 
+def whole_trial(data: pd.DataFrame) -> dict[str, float]:
+    """The refit uses the notebook's own frame, which has none of a resample's labels."""
+    return {"without": trial(EPILEPSY)["without" if data["patient"].max() < 100 else "ratio"]}
+
+
 def more_litters(data: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """Every litter, and some again as new litters."""
     again = data.sample(rng.integers(15, 40), replace=True, random_state=rng)
@@ -130,7 +135,7 @@ QUESTIONS = [
         "progabide",
         3,
         trial,
-        data="seizures",
+        data=EPILEPSY,
         resample=some_patients,
         mistakes=[
             Mistake(slip, partial(trial, slip=slip), hint)
@@ -158,6 +163,7 @@ QUESTIONS = [
         ]
         + [
             Mistake("one_row", one_row, "That leaves out one row. Leave out the whole patient."),
+            Mistake("whole_trial", whole_trial, "The second fit uses `epilepsy`. Use `data`."),
             Mistake(
                 "row_label",
                 partial(one_row, by_label=True),

@@ -43,7 +43,7 @@ JOINT = Derivation(
         Mistake(
             "second_only",
             b * (u + beta) - sp.exp(u + beta),
-            "That is for the second count alone. Add the first count's terms.",
+            "That is for the second count alone. The first count's terms in u must stay too.",
         ),
         Mistake(
             "first_only",
@@ -229,6 +229,11 @@ SCORE = Derivation(
         Mistake(
             "counts_swapped", score + a - b, "It is b that multiplies beta in the log-likelihood."
         ),
+        Mistake(
+            "bracket_lost",
+            b - a + b * ratio / (t + ratio),
+            "Put brackets round a + b: the whole total multiplies the fraction.",
+        ),
         Mistake("first_term_lost", score - b, "The term b * beta has a derivative too."),
         Mistake("first_term_kept", score + b * (beta - 1), "Differentiate the term b * beta too."),
         Mistake(
@@ -273,6 +278,7 @@ QUESTIONS = [
         2,
         {"estimate": sp.log(t * b / a), "information": (a + b) * t * ratio / (t + ratio) ** 2},
         symbols=RANGES,
+        where=total > t * b,  # so that a score without the chain rule has a real root to carry
         closed_form=True,
         after=[SCORE],
         follows={

@@ -111,7 +111,7 @@ SLIPS = {
     "logit": "That is the lesson's logistic model. Here the mean is exp(X beta), and V(mu) is mu.",
     "logit_mean": "The means are exp(X beta), and not its inverse logit.",
     "logit_slope": "That D is for the logit link. Differentiate exp(X beta).",
-    "one_side_right": "That scales only the columns of R. Use standard deviations, on both sides.",
+    "one_side_right": "That scales R on one side only. Use standard deviations, on both sides.",
     "not_inverted": "U and A have the inverse of V in them.",
     "pearson": "U has the plain residuals, y - mu. V does the scaling.",
     "inner_product": "That meat has inner products. Use `np.outer` on each patient's score.",

@@ -16,9 +16,9 @@ def litters(rng: np.random.Generator) -> Iterator[Case]:
     for label, dead, size, eta, sd in [
         ("an ordinary litter", rng.integers(2, 6), 9, 0.8, 1.3),
         ("no deaths, at a high risk and a small sd", 0, 2, 3.97, 0.12),
-        ("a peak far out in the tail (all dead, at a low risk)", 17, 17, -3.8, 0.5),
+        ("a peak more than 5 sd from zero (all dead, at a low risk)", 17, 17, -3.8, 0.5),
         ("a narrow peak (a large litter, and a large sd)", rng.integers(7, 11), 17, 3.5, 2.9),
-        ("a peak far from u = 0 (all dead, and a large sd)", 17, 17, -3.9, 2.9),
+        ("a peak beyond u = 6 (all dead, and a large sd)", 17, 17, -3.9, 2.9),
         ("a long tail to the right (a litter of one, which dies)", 1, 1, -3.7, 2.9),
         ("a long tail to the left (a litter of one, which lives)", 0, 1, 3.7, 2.9),
     ]:
@@ -45,9 +45,12 @@ def fixed_nodes(count: int, *litter: Any) -> float:
     return on_nodes(z, weights / weights.sum(), *litter)
 
 
-def cut_short(variable: str, low: float, high: float, *litter: Any) -> float:
-    z = np.linspace(low, high, 2001) / (litter[3] if variable == "u" else 1)
-    return on_nodes(z, stats.norm.pdf(z) * (z[1] - z[0]), *litter)
+def cut_short(variable: str, low: float, high: float, *litter: Any, points: int = 0) -> float:
+    """The integral over part of the line; or a plain sum of `points`, whose ends count in full."""
+    z = np.linspace(low, high, points or 2001) / (litter[3] if variable == "u" else 1)
+    weights = stats.norm.pdf(z) * (z[1] - z[0])
+    weights[[0, -1]] /= 1 if points else 2
+    return on_nodes(z, weights, *litter)
 
 
 def density_twice(dead: int, size: int, eta: float, sd: float) -> float:
@@ -94,6 +97,7 @@ def narrow_bracket(*litter: Any) -> dict[str, float]:
 
 
 VARIANCE = "That takes `sd` for the variance. It is the standard deviation."
+SQUARED = "That gives u the standard deviation `sd**2`. Is `sd` squared, or applied twice?"
 
 QUESTIONS = [
     Function(
@@ -129,11 +133,7 @@ QUESTIONS = [
                 lambda *a: loglik(*a[:3], a[3] / np.sqrt(2)),
                 "Those nodes are for exp(-t**2). Multiply them by the square root of 2.",
             ),
-            Mistake(
-                "variance_as_scale",
-                lambda *a: loglik(*a[:3], a[3] ** 2),
-                "That gives u the standard deviation `sd**2`. SciPy's scale is `sd` itself.",
-            ),
+            Mistake("variance_as_scale", lambda *a: loglik(*a[:3], a[3] ** 2), SQUARED),
             *(
                 Mistake(
                     f"nodes_{count}",
@@ -153,6 +153,15 @@ QUESTIONS = [
                     ("z", " times `sd`", (3, 4, 5, 6)),
                 ]
                 for end in ends
+            ),
+            *(
+                Mistake(
+                    f"{name}_to_{end}_by_{points}",
+                    partial(cut_short, name, -end, end, points=points),
+                    f"A grid of some {points - 1} steps is fine, but it stops too soon, at {edge}.",
+                )
+                for name, end, edge in [("u", 5, "5"), ("z", 4, "4 `sd`"), ("z", 5, "5 `sd`")]
+                for points in (1001, 2001, 4001)
             ),
             Mistake(
                 "half_line",
@@ -230,7 +239,7 @@ QUESTIONS = [
                 Mistake(
                     f"bounded_{end}",
                     partial(bounded, end),
-                    f"Your search gets no further than {end} from zero. Widen it.",
+                    f"Your search gets no further than {end} from zero. Widen it, or add steps.",
                 )
                 for end in (3, 4, 5, 6)
             ),
@@ -262,11 +271,7 @@ QUESTIONS = [
                 )
                 for digits in (2, 3)
             ),
-            Mistake(
-                "variance_as_scale",
-                lambda *a: level(*a[:3], a[3] ** 2),
-                "That gives u the standard deviation `sd**2`. SciPy's scale is `sd` itself.",
-            ),
+            Mistake("variance_as_scale", lambda *a: level(*a[:3], a[3] ** 2), SQUARED),
             Mistake(
                 "standard_normal",
                 lambda *a: level(*a[:3], 1),
