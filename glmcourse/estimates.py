@@ -37,10 +37,12 @@ class Estimates(Fitted):
 
     @cached_property
     def family(self) -> Family:
+        """The family, with any estimated theta or power."""
         return self._problem.family
 
     @cached_property
     def link(self) -> Link:
+        """The link g, for which g(mu) = eta."""
         return self._problem.link
 
     @property
@@ -98,10 +100,12 @@ class Estimates(Fitted):
 
     @property
     def df_resid(self) -> int:
+        """The rows used, less the coefficients estimated."""
         return self.nobs - len(self._solution.beta)
 
     @property
     def df_null(self) -> int:
+        """The rows used, less one for an intercept."""
         return self.nobs - len(self._intercept)
 
     @property
@@ -111,6 +115,7 @@ class Estimates(Fitted):
 
     @property
     def scaled_deviance(self) -> float:
+        """The deviance over the dispersion."""
         return self.deviance / self.dispersion if self.dispersion else np.nan
 
     @cached_property

@@ -76,10 +76,12 @@ class Fitted:
 
     @property
     def offset(self) -> pd.Series:
+        """The known part of each row's linear predictor."""
         return self._by_row(self._sample.offset, "offset")
 
     @property
     def nobs(self) -> int:
+        """The number of rows used."""
         return len(self._sample.response.y)
 
     @property
@@ -102,6 +104,7 @@ class Fitted:
 
     @property
     def se(self) -> pd.Series:
+        """The standard errors: square roots of the diagonal of `vcov`."""
         return self._by_column(np.linalg.norm(self._root, axis=1), "se")
 
     @property

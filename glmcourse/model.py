@@ -88,7 +88,7 @@ def fit_matrix(
 
 
 class Fit(Estimates):
-    """A fitted model. Its numbers (`coef`, `se`, `deviance`, ...) are described in `Estimates`."""
+    """A fitted GLM: its numbers (`coef`, `se`, `deviance`, ...), and what can be done with it."""
 
     def __init__(self, sample: Sample, solution: Solution, options: dict[str, Any]) -> None:
         super().__init__(sample, solution)

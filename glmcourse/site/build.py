@@ -25,7 +25,7 @@ def build_site(folder: Path, course: Path | None, pyodide_folder: Path | None) -
         for name, content in files.items():
             write_whole(material / name, content)
         yield "Building the book."
-        build_book(material, site)
+        yield from (f"Flaw: {flaw}" for flaw in build_book(material, site))
         yield "Building the lab."
         build_lab(material, site / "lab", runtime)
         placing.replace(folder, site)

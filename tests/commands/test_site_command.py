@@ -25,11 +25,15 @@ def plain_copy(release, monkeypatch):
     """In place of Sphinx and JupyterLite, publish what they would be given."""
     (release / "README.md").write_text("# A course\n")
 
+    def book(material, target):
+        shutil.copytree(material, target)
+        return []
+
     def lab(material, target, runtime):
         target.mkdir()
         (target / "runtime.json").write_text(json.dumps(sorted(runtime or [])))
 
-    monkeypatch.setattr(build, "build_book", shutil.copytree)
+    monkeypatch.setattr(build, "build_book", book)
     monkeypatch.setattr(build, "build_lab", lab)
 
 

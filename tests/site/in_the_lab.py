@@ -9,10 +9,11 @@ from tests.support.commands import ROOT
 def wait_for(page, path):
     """Wait for a notebook and for its Python, which is slow to start."""
     page.set_default_timeout(300_000)
+    page.add_style_tag(content="* { animation: none !important }")  # spinners take a whole core
+    kernel = f"{jupyterlab.NOTEBOOK}?.sessionContext?.session?.kernel"
+    page.wait_for_function(f"Boolean(window.jupyterapp && {kernel})", polling=500)
+    page.evaluate(f"() => void {kernel}.requestExecute({{code: '', silent: true}})")
     jupyterlab.wait_for_notebook(page, path)
-    page.evaluate(
-        f"async () => {{ await {jupyterlab.NOTEBOOK}.sessionContext.session.kernel.info; }}"
-    )
 
 
 def visit(page, address, path):

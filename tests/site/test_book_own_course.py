@@ -2,7 +2,6 @@
 
 import base64
 import io
-import warnings
 
 import nbformat
 import pytest
@@ -50,10 +49,7 @@ def write(path, *cells):
 def build(material, target):
     from glmcourse.site.book import build_book
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        build_book(material, target)
-    return [str(each.message) for each in caught if each.category.__name__ == "GLMWarning"]
+    return build_book(material, target)
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ def wait_for_notebook(page, path):
                 && panel.sessionContext.session?.kernel?.status === 'idle';
         }""",
         arg=path,
+        polling=200,
     )
     page.locator("#jupyterlab-splash").wait_for(state="detached")
 

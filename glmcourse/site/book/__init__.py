@@ -11,16 +11,16 @@ from sphinx.errors import SphinxError
 from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
-from glmcourse.errors import GLMError, warn
+from glmcourse.errors import GLMError
 from glmcourse.site.book import assets, cells, contents, reference, settings
 from glmcourse.site.book.finishing import Finisher
 from glmcourse.site.book.structure import Structure
 
 
-def build_book(material: Path, target: Path) -> None:
+def build_book(material: Path, target: Path) -> list[str]:
     """Write the book into `target`, from a folder laid out like the checkout.
 
-    A flaw in a page, such as a link that leads nowhere, gives a `GLMWarning`.
+    Returns the flaws in its pages, such as a link that leads nowhere.
     """
     material = material.resolve()
     pages = contents.find(material)
@@ -33,8 +33,7 @@ def build_book(material: Path, target: Path) -> None:
             shutil.copytree(built, target, dirs_exist_ok=True)
     except (OSError, SphinxError) as error:
         raise GLMError(f"The book could not be built: {error}") from error
-    for flaw in flaws:
-        warn(flaw)
+    return flaws
 
 
 def _stage(material: Path, pages: list[str], source: Path, built: Path) -> None:
