@@ -32,8 +32,9 @@ def packed(*columns: pd.Series) -> bytes:
 @lru_cache(maxsize=32)  # the mistakes share the reference's fits
 def fit_table(values: bytes, model: str) -> Any:
     table = pd.DataFrame(np.frombuffer(values).reshape(-1, 3), columns=["y", "x", "group"])
-    if model == "tweedie":
-        fit = gc.glm("y ~ x + group", table, gc.families.tweedie(1.7))
+    if model in ("tweedie", "free_power"):
+        family = gc.families.tweedie(1.7) if model == "tweedie" else "tweedie"
+        fit = gc.glm("y ~ x + group", table, family)
         return fit, gc.estimate_dispersion(fit, "ml")
     return gc.hurdle("y ~ x + group", table, model)
 
@@ -103,7 +104,7 @@ def insurance(data: pd.DataFrame, slip: str = "") -> dict[str, float]:
 
 def spending(data: pd.DataFrame, slip: str = "") -> dict[str, float]:
     y, x, paying = data["spending_usd"], data["chronic_disease_index"], data["plan"] == "95"
-    fit, phi = fit_table(packed(y, x, paying), "tweedie")
+    fit, phi = fit_table(packed(y, x, paying), slip if slip == "free_power" else "tweedie")
     y, x, paying = y.to_numpy(), x.to_numpy(), paying.to_numpy()
     others = {"pearson": fit.dispersion, "deviance": fit.deviance / fit.df_resid, "no_phi": 1}
     phi, beta, fitted = others.get(slip, phi), fit.coef.to_numpy(), fit.fitted.to_numpy()
@@ -171,6 +172,7 @@ INSURANCE_HINTS = {
 }
 SPENDING_HINTS = {
     "pearson": "That uses Pearson's dispersion. Use the maximum-likelihood estimate.",
+    "free_power": "That fit estimates the power. Hold it at 1.7, with `gc.families.tweedie(1.7)`.",
     "average_mean": "Find each person's chance from their own fitted mean, and then average.",
     "divisor": "The divisor in lambda has a factor besides the dispersion.",
     "brackets": "That multiplies by 2 - xi, which belongs in the divisor of lambda.",

@@ -57,6 +57,8 @@ def hurdle_loglik(y: Array, p: Array, mu: Array, theta: float, slip: str = "") -
         "over_zero_chance": np.log(zero),
         "split_logarithm": -np.log(zero),
         "cut_not_logged": 1 - zero,
+        "one_less_log": 1 - np.log(zero),
+        "logged_twice": np.log(1 - np.log(zero)),
     }.get(slip, np.log1p(-zero))
     positive = log_f - cut + (0 if slip in ("no_hurdle", "count_only") else np.log(p))
     extra = {"cut_all": -cut, "zero_in_f": log_f, "count_all": log_f - cut, "p_all": np.log(p)}
@@ -192,6 +194,8 @@ QUESTIONS = [
             over_zero_chance="That divides by f(0). Divide by the chance of a positive count.",
             split_logarithm="That multiplies by f(0). log(1 - f(0)) is not -log f(0).",
             cut_not_logged="Take the logarithm of the divisor 1 - f(0) too.",
+            one_less_log="That has 1 - log f(0). Subtract f(0) from 1 first, and then take logs.",
+            logged_twice="Your divisor is 1 - log f(0). It needs f(0) itself, not its logarithm.",
             count_only="That is the count part alone. Add the logistic part.",
             zero_in_f="A zero comes from the hurdle alone, so f(0) does not multiply its chance.",
             count_all="The count part is summed over the positive rows alone.",

@@ -8,6 +8,13 @@ from scipy import stats
 
 from glmcourse.checks import Case, Function, Mistake
 
+# Sums whose last term is at a multiple of lambda, give or take one.
+MULTIPLES = {
+    f"{times} lambda{text}": (times, more)
+    for times in (2, 3, 5)
+    for more, text in [(-1, " - 1"), (0, ""), (1, " + 1")]
+}
+
 
 def thresholds(rng: np.random.Generator) -> Iterator[Case]:
     for label, multiple, mu, rate, xi in [
@@ -26,6 +33,7 @@ def tweedie_tail(t: float, mu: float, phi: float, xi: float, slip: str = "") -> 
     scale = mu / (rate * shape)
     rate = {"mu_as_lambda": mu, "brackets": rate * (2 - xi) ** 2}.get(slip, rate)
     last = {"short_sum": 100, "below_250": 249, "to_250": 250, "to_300": 300, "to_mean": int(rate)}
+    last |= {name: int(times * rate) + more for name, (times, more) in MULTIPLES.items()}
     j = np.arange(0 if slip == "from_zero" else 1, last.get(slip, 599) + 1)
     shapes = {"one_amount": shape, "scaled_up": shape, "mean_number": rate * shape}
     scales = {"scale_as_rate": 1 / scale, "scaled_up": j * scale, "both": j * scale, "no_scale": 1}
@@ -76,7 +84,7 @@ HINTS = {
     "atom_at_zero": "At `t` = 0 you give the chance of a zero. Give that of exceeding it.",
     "normal": "That is a normal approximation. Sum over the number of amounts.",
     "one_gamma": "That is one gamma with the right mean and variance, which is not exact.",
-}
+} | {name: f"Your sum stops at about {name}, too soon when lambda is small." for name in MULTIPLES}
 
 QUESTIONS = [
     Function(
