@@ -28,14 +28,18 @@ def least_squares(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.linalg.lstsq(X, y, rcond=None)[0]
 
 
-def births(data: pd.DataFrame, slip: str = "") -> dict[str, float]:
-    y, ones = data["low_weight"].to_numpy(), np.ones(len(data))
+def design(data: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    numbers = [np.ones(len(data)), data["mother_age_years"], data["mother_weight_lb"]]
     factors = [data["race"] == "black", data["race"] == "other", data["smoker"] == "yes"]
-    X = np.column_stack([ones, data["mother_age_years"], data["mother_weight_lb"], *factors])
+    return np.column_stack([*numbers, *factors]), data["low_weight"].to_numpy()
+
+
+def births(data: pd.DataFrame, slip: str = "") -> dict[str, float]:
+    X, y = design(data)
     lost = {"no_age": [1], "no_weight": [2], "no_race": [3, 4], "no_smoker": [5]}
     X = np.delete(X, lost.get(slip, []), axis=1)
-    own = X @ logistic(X, y)
-    if slip in lost:
+    own = X @ (logistic(*design(BIRTHS)) if slip == "global_fit" else logistic(X, y))
+    if slip in lost or slip == "global_fit":
         return {"own": np.mean((y - special.expit(own)) ** 2)}
     if slip == "gaussian":
         return {"own": np.mean((y - X @ least_squares(X, y)) ** 2)}
@@ -149,6 +153,7 @@ QUESTIONS = [
                 "random_five": "That deals five random folds. Use the column `fold`.",
                 "random_ten": "That uses the default of ten random folds. Use the column `fold`.",
                 "by_row": "That makes the folds from the rows' order. Use the column `fold`.",
+                "global_fit": "That model is fitted to `births`. Fit it to the argument `data`.",
                 "no_age": "That model lacks `mother_age_years`.",
                 "no_weight": "That model lacks `mother_weight_lb`.",
                 "no_race": "That model lacks `race`.",

@@ -69,6 +69,21 @@ QUESTIONS = [
                 "Put n - 1 for n throughout the score of a new row.",
             ),
             Mistake(
+                "old_divisor",
+                {"left_out": variance * (1 + (n - 1) / n**2)},
+                "The mean of the other rows divides their sum by n - 1, and not by n.",
+            ),
+            Mistake(
+                "old_divisor_biased",
+                {"left_out": variance * (1 + (n - 1) / n**2) + (p / n) ** 2},
+                "That forecast divides the other rows' sum by n. How many of them are there?",
+            ),
+            Mistake(
+                "others_only",
+                {"own": variance * (1 + (n - 1) / n**2)},
+                "The row is in its own forecast too, so its weight in the error is less than 1.",
+            ),
+            Mistake(
                 "covariance_added",
                 {"own": variance * (n + 3) / n},
                 "The variance of a difference subtracts the covariance.",
