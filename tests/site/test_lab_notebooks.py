@@ -5,6 +5,7 @@ Each takes about a minute, so a sample is run unless GLMCOURSE_WHOLE_LAB is set.
 
 import os
 import re
+from collections import defaultdict
 
 import pytest
 
@@ -20,11 +21,14 @@ def each(pattern, *sample):
     return pytest.mark.parametrize("name", found if os.getenv("GLMCOURSE_WHOLE_LAB") else sample)
 
 
-def printed(cell):
-    parts = [
-        out.get("text") or out["data"].get("text/plain", "") for out in cell.get("outputs", [])
-    ]
-    return "".join(parts).split()
+def printed(cells, skipped):
+    """The words of each cell's output. Warnings are kept apart, since their place can vary."""
+    words = defaultdict(list)
+    for cell in cells:
+        for output in [] if cell["id"] in skipped else cell.get("outputs", []):
+            text = output.get("text") or output["data"].get("text/plain", "")
+            words[cell["id"], output.get("name")] += text.split()
+    return {place: " ".join(each) for place, each in words.items()}
 
 
 def folded_answers(cells):
@@ -54,12 +58,7 @@ def test_a_lesson_prints_what_is_stored_and_its_explorers_move(
             assert output.get("data", {}).get("image/png", "iVBOR").startswith("iVBOR")
         if "widget-view" in str(before.get("outputs")):
             jupyterlab.move_explorer(page, index, tmp_path)
-    differing = [
-        (" ".join(printed(cell)), " ".join(printed(before)))
-        for cell, before in zip(ran, stored, strict=True)
-        if cell["id"] not in answers and printed(cell) != printed(before)
-    ]
-    assert differing == []
+    assert printed(ran, answers) == printed(stored, answers)
     assert blocked == []
 
 
