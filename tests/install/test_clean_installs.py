@@ -32,7 +32,7 @@ def test_the_archives_carry_the_course_and_no_answers(archives):
         wheel = {name: archive.read(name) for name in archive.namelist()}
     with tarfile.open(archives["sdist"]) as archive:
         sdist = {m.name.split("/", 1)[1]: archive.extractfile(m).read() for m in archive}
-    for name, content in shipped("notebooks", "exercises", "data").items():
+    for name, content in shipped("notebooks", "exercises", "data", "docs").items():
         assert wheel[f"glmcourse/course/{name}"] == sdist[name] == content
     for name, content in (wheel | sdist).items():
         assert not {"solutions", "tests", ".ipynb_checkpoints"} & set(name.split("/"))
@@ -62,7 +62,7 @@ def place(tmp_path, monkeypatch):
     shutil.rmtree(folder / "env", ignore_errors=True)  # most of a gigabyte
 
 
-@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+@pytest.mark.parametrize("kind", ["wheel", "git"])  # pip would make this wheel from the sdist
 def test_a_student_and_an_instructor_get_all_the_way(kind, place, request):
     source = f"git+{ROOT.as_uri()}" if kind == "git" else request.getfixturevalue("archives")[kind]
     programs = install(source, place)
