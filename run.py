@@ -21,8 +21,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 OLDEST = (3, 11)
-COMMANDS = ("lab", "init", "check", "teach", "grade", "student", "undo", "report", "exam")
-COMMANDS += ("site", "hub")
+COMMANDS = ["lab", "init", "check", "teach", "grade", "student", "undo", "report", "exam"]
+COMMANDS += ["site", "hub"]
 EXTRAS = ("test", "site")  # these commands need more than a student does
 PYTEST = ["--doctest-modules", "--nbval", "--nbval-current-env", "-ra"]
 WORKERS = ["--numprocesses=2", "--dist=loadfile"]  # a notebook's cells must share one kernel

@@ -22,10 +22,8 @@ def gather(course: Path | None) -> tuple[Files, list[str]]:
     """The files by their names, and the lines that say which assignments they hold."""
     files = folders.shipped("notebooks", "data", "docs")
     files["README.md"] = (material.ROOT / "README.md").read_bytes()
-    if course is None:
-        source, masters, notes = material.ROOT / "exercises", material.ROOT / "solutions", []
-    else:
-        source, masters, notes = _released(course)
+    ours = material.ROOT / "exercises", material.ROOT / "solutions"
+    source, masters, notes = _released(course) if course else (*ours, [])
     names = folders.assignments_in(source)
     for assignment in names:
         for name, content in folders.files_under(source / assignment, assignment).items():
