@@ -90,6 +90,7 @@ def test_from_the_button_to_a_mark(course, page, address, blocked, tmp_path):
     in_the_lab.download(page, tmp_path / "class" / "wrong")
     assert first.name == f"{NAME}.ipynb"
 
+    page.wait_for_function(f"!{jupyterlab.NOTEBOOK}.model.dirty")  # nobody has pressed Save
     page.reload()
     page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
     assert UNWEIGHTED in [cell["source"] for cell in jupyterlab.cells(page)]
