@@ -53,11 +53,13 @@ def test_a_lesson_prints_what_is_stored_and_its_explorers_move(
 
     practice = in_the_lab.verdicts([cell for cell in ran if cell["id"] in answers])
     assert [each["status"] for each in practice.values()] == ["correct"] * len(answers)
-    for index, (cell, before) in enumerate(zip(ran, stored, strict=True)):
+    for index, cell in enumerate(ran):
         for output in cell.get("outputs", []):
             assert output.get("data", {}).get("image/png", "iVBOR").startswith("iVBOR")
-        if "widget-view" in str(before.get("outputs")):
+        if cell["cell_type"] == "code" and "explore(" in cell["source"]:
             jupyterlab.move_explorer(page, index, tmp_path)
+    explorers = sum(cell.source.count("plots.explore(") for cell in stored)
+    assert len(list(tmp_path.glob("explorer-*.png"))) == explorers
     assert printed(ran, answers) == printed(stored, answers)
     assert blocked == []
 
