@@ -28,7 +28,7 @@ def printed(cells, skipped):
         for output in [] if cell["id"] in skipped else cell.get("outputs", []):
             text = output.get("text") or output["data"].get("text/plain", "")
             words[cell["id"], output.get("name")] += text.split()
-    return {place: " ".join(each) for place, each in words.items()}
+    return {place: " ".join(each) for place, each in words.items() if each}  # not a cleared bar
 
 
 def folded_answers(cells):
