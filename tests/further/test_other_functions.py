@@ -190,7 +190,10 @@ def test_proportional_odds_against_free_probabilities():
         (lambda: (glm("events ~ x", exposure="t"), fitted("glmm poisson")), "the offset"),
         (lambda: (glm("count ~ x"), fitted("glmm poisson")), "different responses"),
         (lambda: (glm("events ~ x", subset="x > 0"), fitted("glmm poisson")), "different rows"),
-        (lambda: (gc.glmm("events ~ (1 | I(id // 2))", DATA), fitted("glmm poisson")), "clusters"),
+        (
+            lambda: (gc.glmm("events ~ (1 | I(id // 2))", DATA, "poisson"), fitted("glmm poisson")),
+            "clusters",
+        ),
         (lambda: (fitted("ordinal"), fitted("multinomial")), "not nested"),
         (lambda: (gc.ordinal("grade ~ x", DATA, link="probit"), fitted("ordinal")), "not nested"),
         (lambda: (gc.ordinal("relevel(grade, 'high') ~ x", DATA), fitted("ordinal")), "orders"),

@@ -10,9 +10,9 @@ from glmcourse.checks import Case, Function, Mistake
 
 # Sums whose last term is at a multiple of lambda, give or take one.
 MULTIPLES = {
-    f"{times} lambda{text}": (times, more)
+    f"{times} times lambda{text}": (times, more)
     for times in (2, 3, 5)
-    for more, text in [(-1, " - 1"), (0, ""), (1, " + 1")]
+    for more, text in [(-1, " less one"), (0, ""), (1, " plus one")]
 }
 
 
