@@ -359,3 +359,10 @@ def test_the_probe_imports_no_question():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "glmcourse.checks.probe" in loaded
     assert "checks.question" not in loaded
+
+
+def test_the_error_of_a_32_bit_numpy_comes_with_its_remedy():
+    question = Function("total", 1, np.sum, cases=lambda rng: [Case("counts", np.arange(4))])
+    narrowed = mark(question, lambda y: y.astype("int64").astype("int32", casting="safe"))
+    assert ".astype(int)" in narrowed.message
+    assert ".astype(int)" not in mark(question, lambda y: y + "text").message
