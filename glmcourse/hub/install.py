@@ -33,8 +33,7 @@ def install(
             raise GLMError(f"{layout.folder} is not a hub yet, so give {', '.join(lacking)}.")
     config = settings.config_file(layout, domain) if domain else ""
     if solutions:
-        solutions = folders.absolute(solutions)
-        solutions = solutions / "solutions" if (solutions / "solutions").is_dir() else solutions
+        solutions = folders.solutions_at(solutions)
         fitness.require_hidden(solutions)
     members = Members() if is_new and not layout.members.exists() else Members.load(layout.members)
     before = set(members.listed())

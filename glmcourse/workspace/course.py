@@ -104,9 +104,7 @@ def _masters(folder: Path, solutions: Path | None) -> dict[str, bytes]:
                 "The package has no solutions, because students install it. "
                 "Give the solutions/ folder of the repository with --solutions PATH."
             )
-    solutions = folders.absolute(solutions)
-    if (solutions / "solutions").is_dir():
-        solutions /= "solutions"
+    solutions = folders.solutions_at(solutions)
     names = folders.assignments_in(solutions)
     if not names:
         raise GLMError(

@@ -24,6 +24,12 @@ def has_solutions() -> bool:
     return bool(assignments_in(material.ROOT / "solutions"))
 
 
+def solutions_at(given: Path) -> Path:
+    """What --solutions names: that folder, or the solutions/ of a clone or a course."""
+    given = absolute(given)
+    return given / "solutions" if (given / "solutions").is_dir() else given
+
+
 def default_folder() -> Path:
     """The workspace or course that the user is in, or else a new one beside them."""
     here = Path.cwd()

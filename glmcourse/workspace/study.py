@@ -51,11 +51,9 @@ def _find_master(path: Path, code: str, solutions: Path | None) -> Path:
     """The folder of the notebook's master. Its `Checker` says which, or else its name does."""
     if solutions is None and not folders.has_solutions():
         raise GLMError(f"This copy of the course has no solutions. {WHAT_TO_GIVE}")
-    given = folders.absolute(solutions or material.ROOT)
+    given = folders.solutions_at(solutions or material.ROOT)
     if not given.is_dir():
         raise GLMError(f"{given} is not a folder. {WHAT_TO_GIVE}")
-    if (given / "solutions").is_dir():
-        given /= "solutions"
     offered = {name: given / name for name in folders.assignments_in(given)}
     offered |= {given.name: given} if any(given.glob("*.ipynb")) else {}
     masters = {name: folder for name, folder in offered.items() if _has_answers(folder)}
